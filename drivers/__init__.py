@@ -1,0 +1,1 @@
+"""Samples in: amplifiers, LSL streams and files, all behind one `Source` protocol."""

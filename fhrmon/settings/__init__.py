@@ -1,0 +1,24 @@
+"""Every adjustable value, defined once."""
+
+from dataclasses import dataclass, field
+
+from fhrmon.settings.methods import ChainSettings
+from fhrmon.settings.stages import (
+    AdalineSettings,
+    ConditioningSettings,
+    DetectorSettings,
+    TemplateSettings,
+    TocdsSettings,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """All settings, by section. `Settings()` holds the defaults."""
+
+    chain: ChainSettings = field(default_factory=ChainSettings)
+    conditioning: ConditioningSettings = field(default_factory=ConditioningSettings)
+    template: TemplateSettings = field(default_factory=TemplateSettings)
+    adaline: AdalineSettings = field(default_factory=AdalineSettings)
+    tocds: TocdsSettings = field(default_factory=TocdsSettings)
+    detector: DetectorSettings = field(default_factory=DetectorSettings)

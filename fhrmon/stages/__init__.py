@@ -1,0 +1,1 @@
+"""The causal stages of the signal chain, one to a file."""

@@ -1,0 +1,93 @@
+"""The streams that connect stages, and the protocol that a stage follows.
+
+A stage is given its input streams when it is made, and owns its output streams. All are indexed
+by sample count at `FS`, with filter delay removed, so one index is one instant in every stream.
+"""
+
+from bisect import bisect_left
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrmon.settings import Settings
+
+Array = NDArray[np.float64]
+
+FS = 500
+"""The rate in Hz at which every stage after conditioning works."""
+
+HISTORY = 20 * FS
+"""How far behind its end a stream can still be read."""
+
+MAX_ADVANCE = 6 * FS
+"""The most that may be appended to a signal at once."""
+
+
+def samples(seconds: float) -> int:
+    """Convert a duration to a whole number of samples."""
+    return round(seconds * FS)
+
+
+class Signal:
+    """The recent past of a signal, shaped (samples, columns). It is zero before it begins."""
+
+    def __init__(self, columns: int, start: int = 0) -> None:
+        self.columns = columns
+        self.end = start
+        # Room for the history twice over, so that it is moved only now and then.
+        self._rows = np.zeros((2 * HISTORY + MAX_ADVANCE, columns))
+        self._first = start - HISTORY
+
+    def extend(self, count: int) -> Array:
+        """Add `count` rows and return them, for the caller to fill."""
+        used = self.end - self._first
+        if used + count > len(self._rows):
+            self._rows[:HISTORY] = self._rows[used - HISTORY : used]
+            self._first, used = self.end - HISTORY, HISTORY
+        self.end += count
+        return self._rows[used : used + count]
+
+    def append(self, rows: Array) -> None:
+        """Add a copy of `rows`."""
+        self.extend(len(rows))[:] = rows
+
+    def window(self, start: int, stop: int) -> Array:
+        """Return a contiguous view, good until the signal next grows."""
+        if start < self._first or stop > self.end:
+            raise IndexError(f"Samples {start} to {stop} are outside {self._first} to {self.end}.")
+        return self._rows[start - self._first : stop - self._first]
+
+
+class BeatLog:
+    """The recent beats of one heart, as fractional sample positions in rising order."""
+
+    def __init__(self, start: int = 0) -> None:
+        self.end = start
+        """Every beat before this sample has been decided."""
+        self._positions: list[float] = []
+
+    def add(self, position: float) -> None:
+        """Log a beat that lies at or after `end`."""
+        self._positions.append(position)
+        while self._positions[0] < position - 2 * HISTORY:
+            del self._positions[0]
+
+    def between(self, start: float, stop: float) -> list[float]:
+        """Return the beats from `start` up to, but not including, `stop`."""
+        positions = self._positions
+        return positions[bisect_left(positions, start) : bisect_left(positions, stop)]
+
+
+class Stage(Protocol):
+    """One causal step. What it puts out depends on its inputs, never on how they were chunked."""
+
+    @property
+    def delay_s(self) -> float:
+        """The most that its output lags its input once it has started."""
+
+    def configure(self, settings: Settings) -> None:
+        """Use these settings from now on."""
+
+    def advance(self) -> None:
+        """Do all the work that the inputs now allow."""

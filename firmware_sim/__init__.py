@@ -1,0 +1,1 @@
+"""Pretend amplifiers: a maternal-fetal signal model, wire protocols and faults."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from fhrmon.settings.alarms import AlarmSettings
 from fhrmon.settings.methods import ChainSettings
 from fhrmon.settings.stages import (
     AdalineSettings,
@@ -22,3 +23,4 @@ class Settings:
     adaline: AdalineSettings = field(default_factory=AdalineSettings)
     tocds: TocdsSettings = field(default_factory=TocdsSettings)
     detector: DetectorSettings = field(default_factory=DetectorSettings)
+    alarms: AlarmSettings = field(default_factory=AlarmSettings)

@@ -3,7 +3,13 @@
 from dataclasses import dataclass, field
 
 from fhrmon.settings.alarms import AlarmSettings
-from fhrmon.settings.methods import ChainSettings
+from fhrmon.settings.methods import (
+    ChainSettings,
+    KotasSettings,
+    PerlmanSettings,
+    PetersSettings,
+    SabryRizkSettings,
+)
 from fhrmon.settings.stages import (
     AdalineSettings,
     ConditioningSettings,
@@ -24,3 +30,7 @@ class Settings:
     tocds: TocdsSettings = field(default_factory=TocdsSettings)
     detector: DetectorSettings = field(default_factory=DetectorSettings)
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
+    kotas: KotasSettings = field(default_factory=KotasSettings)
+    perlman: PerlmanSettings = field(default_factory=PerlmanSettings)
+    peters: PetersSettings = field(default_factory=PetersSettings)
+    sabry_rizk: SabryRizkSettings = field(default_factory=SabryRizkSettings)

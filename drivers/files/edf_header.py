@@ -1,0 +1,147 @@
+"""The header of an EDF, EDF+, BDF or BDF+ file. Only the fields in use must be well formed."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from drivers.files.encoding import decode
+from drivers.files.limits import MAX_RECORD_BYTES, check_signal_count
+from drivers.source import SourceError
+
+BDF_MAGIC = b"\xffBIOSEMI"
+FIELDS_BYTES = 256  # the fixed part of the header, and again for each signal
+_SIGNAL_FIELD_BYTES = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical_min": 8,
+    "physical_max": 8,
+    "digital_min": 8,
+    "digital_max": 8,
+    "filters": 80,
+    "samples": 8,
+}
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One signal. Its value is `digital * gain + offset`; both are NaN if the header is unfit."""
+
+    label: str
+    transducer: str
+    unit: str
+    gain: float
+    offset: float
+    digital_min: float
+    samples_per_record: int
+    place: slice
+    """Its bytes within a record."""
+
+
+@dataclass(frozen=True)
+class Header:
+    """How the data records are laid out, and what they hold."""
+
+    recording_field: str
+    start_time: datetime | None
+    discontinuous: bool
+    n_records: float
+    """As claimed: -1 while a file is being written, NaN if malformed."""
+    record_s: float
+    sample_bytes: int
+    record_bytes: int
+    header_bytes: int
+    signals: list[Signal]
+    annotation_places: list[slice]
+
+
+def read_header(path: Path) -> Header:
+    """Read the header, or raise `SourceError`."""
+    with path.open("rb") as file:
+        fixed = file.read(FIELDS_BYTES)
+        count = _number(_text(fixed[252:256]))
+        if not count.is_integer():
+            raise SourceError(f"{path.name} has no complete EDF header: export it again.")
+        n_signals = int(count)
+        check_signal_count(path, n_signals)
+        table = file.read(FIELDS_BYTES * n_signals)
+    if len(table) < FIELDS_BYTES * n_signals:
+        raise SourceError(f"{path.name} is cut off within its header: copy or export it again.")
+
+    sample_bytes = 3 if fixed.startswith(BDF_MAGIC[:1]) else 2
+    signals, annotation_places, record_bytes = [], [], 0
+    for fields in _signal_fields(table, n_signals):
+        samples = _number(fields["samples"])
+        if not (samples.is_integer() and samples >= 0):
+            raise SourceError(
+                f"{path.name} gives {fields['samples']!r} as the samples in a record: "
+                "export it again."
+            )
+        place = slice(record_bytes, record_bytes + int(samples) * sample_bytes)
+        record_bytes = place.stop
+        if fields["label"].upper() in ("EDF ANNOTATIONS", "BDF ANNOTATIONS"):
+            annotation_places.append(place)
+        elif samples:
+            signals.append(_signal(fields, int(samples), place))
+    if record_bytes > MAX_RECORD_BYTES:
+        raise SourceError(
+            f"{path.name} claims records of {record_bytes / 2**20:.0f} MiB: "
+            f"export it with records under {MAX_RECORD_BYTES / 2**20:g} MiB."
+        )
+    return Header(
+        recording_field=_text(fixed[88:168]),
+        start_time=_start_time(_text(fixed[168:176]), _text(fixed[176:184])),
+        discontinuous=fixed[195:197] == b"+D",
+        n_records=_number(_text(fixed[236:244])),
+        record_s=_number(_text(fixed[244:252])),
+        sample_bytes=sample_bytes,
+        record_bytes=record_bytes,
+        header_bytes=FIELDS_BYTES * (1 + n_signals),
+        signals=signals,
+        annotation_places=annotation_places,
+    )
+
+
+def _signal_fields(table: bytes, n_signals: int) -> list[dict[str, str]]:
+    """The header lists one field for all signals, then the next field."""
+    signals: list[dict[str, str]] = [{} for _ in range(n_signals)]
+    at = 0
+    for name, width in _SIGNAL_FIELD_BYTES.items():
+        for fields in signals:
+            fields[name] = _text(table[at : at + width])
+            at += width
+    return signals
+
+
+def _signal(fields: dict[str, str], samples: int, place: slice) -> Signal:
+    physical_min, digital_min = _number(fields["physical_min"]), _number(fields["digital_min"])
+    physical_span = _number(fields["physical_max"]) - physical_min
+    digital_span = _number(fields["digital_max"]) - digital_min
+    gain = physical_span / digital_span if physical_span and digital_span else math.nan
+    offset = physical_min - digital_min * gain
+    label, transducer, unit = fields["label"], fields["transducer"], fields["unit"]
+    return Signal(label, transducer, unit, gain, offset, digital_min, samples, place)
+
+
+def _text(field: bytes) -> str:
+    return decode(field.replace(b"\0", b" ")).strip()
+
+
+def _number(text: str) -> float:
+    """NaN if malformed. Some exporters write the decimal comma of their locale."""
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return number if abs(number) < 1e30 else math.nan
+
+
+def _start_time(date: str, time: str) -> datetime | None:
+    try:
+        day, month, year, hour, minute, second = map(int, re.findall(r"\d+", f"{date} {time}"))
+        century = 1900 if year >= 85 else 2000  # the standard's rule
+        return datetime(century + year, month, day, hour, minute, second)
+    except ValueError:
+        return None

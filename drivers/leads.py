@@ -19,7 +19,7 @@ _BOOKKEEPING = re.compile(
     r"|\b(acc[xyz]?|time|index|idx|count|packet|package|seq|sequence|events?|marks?|trig|stim|sti"
     r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|lead ?off|loff)\b"
     r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|id|[ag] ?[xyz])$"
-    r"|^(digital|analog|other)( channel.*)?$"
+    r"|^(digital|analog|other) channel|^other( \d+)?$"
 )
 _OTHER_SIGNAL = re.compile(
     r"resp|rsp\b|toco|pleth|pressure|temperature|doppler"
@@ -44,7 +44,7 @@ def is_bookkeeping(label: str) -> bool:
 def roles_from_labels(labels: Sequence[str]) -> tuple[Role, ...]:
     """Give each lead its role. Labels that say nothing are abdominal, unless others say so."""
     names = [words_of(label) for label in labels]
-    stated = [_stated_role(label) for label in labels]
+    stated = [stated_role(label) for label in labels]
     if Role.ABDOMINAL in stated:
         roles = [role or _role_beside_abdominal(n) for role, n in zip(stated, names, strict=True)]
     else:
@@ -77,7 +77,8 @@ def choose_channels(info: SourceInfo, spec: str | None) -> SourceInfo:
     return chosen
 
 
-def _stated_role(label: str) -> Role | None:
+def stated_role(label: str) -> Role | None:
+    """The role that a label gives by itself, or None if that depends on the other leads."""
     words = words_of(label)
     if _SCALP.search(words.replace("indirect", "")) or _OTHER_SIGNAL.search(words):
         return Role.IGNORED

@@ -30,7 +30,7 @@ from drivers.source import Role, Samples, SourceError, SourceInfo
 
 OWN_FORMAT_VERSION = 1
 PIECE_VALUES = 2**17  # decoded at a time: 1 MiB as floats
-_OWN_VERSION = re.compile(r"fhrmon\S*?format[-_=]?(\d+)")
+_OWN_VERSION = re.compile(r"fhrmon format=(\d+)")
 _TIMED_NOTES = re.compile(rb"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
 
 
@@ -69,6 +69,11 @@ def open_edf(path: Path, given_fs: float | None) -> Recording:
     return Recording(path, info, n_samples, read_from, warnings, records.annotations)
 
 
+def is_own_recording(path: Path) -> bool:
+    """Whether fhrmon's recorder wrote this file of the EDF family."""
+    return _is_own(read_header(path))
+
+
 def _with_usable_gains(header: Header) -> Header:
     """A signal whose ranges are malformed keeps its shape, but loses its unit."""
     signals = [
@@ -92,7 +97,7 @@ def _own_roles(path: Path, header: Header) -> tuple[Role, ...] | None:
             f"{path.name} is in recording format {version[1]}, and this fhrmon reads up to "
             f"{OWN_FORMAT_VERSION}: update fhrmon."
         )
-    stated = [signal.transducer.partition(" ")[0] for signal in header.signals]
+    stated = [signal.transducer for signal in header.signals]
     if set(stated) <= set(Role) and Role.ABDOMINAL in stated:
         return tuple(map(Role, stated))
     return None

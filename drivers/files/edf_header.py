@@ -120,7 +120,8 @@ def _signal(fields: dict[str, str], samples: int, place: slice) -> Signal:
     physical_span = _number(fields["physical_max"]) - physical_min
     digital_span = _number(fields["digital_max"]) - digital_min
     gain = physical_span / digital_span if physical_span and digital_span else math.nan
-    offset = physical_min - digital_min * gain
+    # From the middle of the ranges, so that a symmetric range has an offset of exactly 0.
+    offset = physical_min + physical_span / 2 - (digital_min + digital_span / 2) * gain
     label, transducer, unit = fields["label"], fields["transducer"], fields["unit"]
     return Signal(label, transducer, unit, gain, offset, digital_min, samples, place)
 

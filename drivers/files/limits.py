@@ -8,6 +8,8 @@ from drivers.source import SourceError
 MAX_SIGNALS = 512
 MIN_RATE_HZ = 50.0  # anything slower is a trend, such as a CTG, and no ECG
 MAX_RATE_HZ = 16_000.0
+MIN_DURATION_S = 2.0
+FIRST_RATE_S = 10.0  # the pipeline may take this long to find the fetus
 MAX_DURATION_S = 31 * 24 * 3600.0
 MAX_RECORD_BYTES = 64 * 2**20  # one EDF record or WFDB frame; the EDF standard asks for 60 kB
 MAX_LOADED_BYTES = 4 * 2**30  # of samples, in the formats that are loaded whole
@@ -51,6 +53,14 @@ def check_loaded_size(path: Path, n_bytes: int) -> None:
             f"{path.name} claims {n_bytes / 2**30:.3g} GiB, and this format is limited to "
             f"{MAX_LOADED_BYTES / 2**30:g} GiB: save it as EDF, which is read in blocks."
         )
+
+
+def too_short(path: Path, length: str) -> SourceError:
+    """The refusal of a file that cannot hold a few beats."""
+    return SourceError(
+        f"{path.name} is too short, as it holds only {length}: "
+        f"give a recording of {FIRST_RATE_S:g} s or more."
+    )
 
 
 def rates_agree(one: float, other: float) -> bool:

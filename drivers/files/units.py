@@ -8,9 +8,17 @@ from drivers.source import Samples
 
 _MICROVOLTS_PER = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "mc": 1.0}
 _MICROVOLTS_PER |= {"mikro": 1.0, "n": 1e-3, "nano": 1e-3}
+_SECONDS_PER = {
+    r"s|secs?|seconds?|sek(unden)?": 1.0,
+    r"ms|msecs?|millis(econds?)?": 1e-3,
+    r"[uµμ]s|usecs?|micros(econds?)?": 1e-6,
+    r"ns|nanos(econds?)?": 1e-9,
+    r"min|minutes?": 60.0,
+    r"h|hours?": 3600.0,
+}
 _CYRILLIC = {"мкв": "uv", "мв": "mv"}
 _OTHER_QUANTITY = re.compile(
-    r"bpm|beats.*|1?/min|hz|%|m?g|m/s.*|mmhg|k?pa|cmh2o|deg.*|°.*|[km]?ohms?|bool.*|l/.*|m?s|sec.*"
+    r"bpm|beats.*|1?/min|hz|%|m?g|m/s.*|mmhg|k?pa|cmh2o|deg.*|°.*|[km]?ohms?|bool.*|l/.*"
 )
 
 # An ECG spans from about 10 µV to 5 mV, so the three usual units hardly overlap.
@@ -29,9 +37,15 @@ def microvolts_per(unit: str) -> float | None:
     return 1.0 if is_micro_sign else _MICROVOLTS_PER.get(match[1])
 
 
+def seconds_per(unit: str) -> float | None:
+    """The size of a unit of time, or None for any other text."""
+    name = unit.strip().lower()
+    return next((size for names, size in _SECONDS_PER.items() if re.fullmatch(names, name)), None)
+
+
 def is_other_quantity(unit: str) -> bool:
     """Whether a unit belongs to a rate, a pressure, an acceleration or the like."""
-    return bool(_OTHER_QUANTITY.fullmatch(unit.strip().lower()))
+    return bool(_OTHER_QUANTITY.fullmatch(unit.strip().lower()) or seconds_per(unit))
 
 
 def unit_by_size(values: Samples) -> str:

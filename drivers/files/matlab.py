@@ -1,0 +1,145 @@
+"""MATLAB `.mat` files of every version. The leads are the longest arrays of numbers."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.files import limits
+from drivers.files.columns import is_rate_name, is_time_name
+from drivers.files.recording import Recording
+from drivers.files.table import Table, chunks_of, open_table
+from drivers.leads import stated_role, words_of
+from drivers.source import Role, SourceError
+
+_LABEL_NAMES = {"label", "labels", "channels", "ch names", "channel names", "names", "leads"}
+_UNIT_NAMES = {"unit", "units"}
+
+Variables = list[tuple[str, NDArray]]
+
+
+def open_matlab(path: Path, given_fs: float | None) -> Recording:
+    """Open a file with one matrix of leads, or a vector for each."""
+    variables = _load(path)
+    arrays = _signal_arrays(path, variables)
+    widest = max(array.shape[1] for _, array in arrays)
+    limits.check_signal_count(path, widest)
+    labels, units = [], []
+    for name, array in arrays:
+        width = array.shape[1]
+        # A list of labels or units describes the main matrix.
+        is_main = width == widest and not is_time_name(name)
+        numbered = [f"{name} {n}" for n in range(1, width + 1)] if stated_role(name) else []
+        own_labels = _texts(variables, _LABEL_NAMES, width) if is_main and width > 1 else []
+        labels += own_labels or ([name] if width == 1 else numbered or [""] * width)
+        units += (is_main and _texts(variables, _UNIT_NAMES, width)) or [""] * width
+    columns = [array for _, array in arrays]
+    table = Table(path, labels, units, chunks_of(columns), len(columns[0]), _rate(variables))
+    table.shared_unit = "".join(_texts(variables, _UNIT_NAMES, 1))
+    return open_table(table, given_fs)
+
+
+def _signal_arrays(path: Path, variables: Variables) -> Variables:
+    """The variables that hold the leads and their time, each shaped (samples, columns)."""
+    numeric = [(name, np.squeeze(array)) for name, array in variables if array.dtype.kind in "iuf"]
+    flat = [(name, np.atleast_2d(a)) for name, a in numeric if a.ndim in (1, 2) and a.size]
+    if not flat:
+        raise SourceError(
+            f"{path.name} holds no matrix of numbers: save the leads as one, with fs beside it."
+        )
+    upright = [(name, a if a.shape[0] > a.shape[1] else a.T) for name, a in flat]
+    length = max(len(array) for _, array in upright)
+    longest = [(name, array) for name, array in upright if len(array) == length]
+    if any(stated_role(name) is Role.ABDOMINAL for name, _ in longest):
+        return longest
+
+    matrices = [name for name, array in longest if array.shape[1] > 1 and not stated_role(name)]
+    if len(matrices) > 1:
+        raise SourceError(
+            f"{path.name} holds several matrices that could be the leads "
+            f"({', '.join(matrices[:8])}): save only one, or name it abdominal."
+        )
+    # Beside a matrix, a vector that says nothing of itself could be a reference or a result.
+    return [
+        (name, array)
+        for name, array in longest
+        if not matrices or name in matrices or stated_role(name) or is_time_name(name)
+    ]
+
+
+def _rate(variables: Variables) -> float | None:
+    named = [array for name, array in variables if is_rate_name(name) and array.dtype.kind in "iuf"]
+    rates = {float(rate) for array in named for rate in np.unique(array) if rate > 0}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def _texts(variables: Variables, names: set[str], count: int) -> list[str]:
+    for name, array in variables:
+        if words_of(name) in names and array.dtype.kind == "U" and array.size == count:
+            return [str(text).strip() for text in array.ravel()]
+    return []
+
+
+def _load(path: Path) -> Variables:
+    from scipy.io import loadmat, matlab, whosmat
+
+    try:
+        with path.open("rb") as file:
+            if matlab.matfile_version(file)[0] == 2:
+                return _load_hdf5(path)
+            limits.check_loaded_size(path, sum(8 * math.prod(v[1]) for v in whosmat(file)))
+            return list(_flattened("", loadmat(file, simplify_cells=True)))
+    except (SourceError, MemoryError):
+        raise
+    except Exception:  # damage shows as many kinds of error from deep within the libraries
+        raise SourceError(
+            f"{path.name} is cut off, damaged or no MATLAB file: copy or save it again."
+        ) from None
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, NDArray]]:
+    """Every array, under its own name, however deep in structs it lies."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            if not key.startswith("__"):
+                yield from _flattened(key, inner)
+    elif isinstance(value, list) or np.asarray(value).dtype.kind == "O":
+        cells = value if isinstance(value, list) else list(np.ravel(value))
+        if all(isinstance(cell, str) for cell in cells):
+            yield name, np.array(cells, dtype=str)
+        else:
+            for cell in cells:
+                if isinstance(cell, dict | np.ndarray):
+                    yield from _flattened(name, cell)
+    else:
+        yield name, np.asarray(value)
+
+
+def _load_hdf5(path: Path) -> Variables:
+    """Version 7.3 is HDF5, with text as numbers and cells as references."""
+    import h5py
+
+    def text(dataset: Any) -> str:
+        return "".join(map(chr, np.ravel(dataset[()])))
+
+    def is_text(dataset: Any) -> bool:
+        return dataset.attrs.get("MATLAB_class") == b"char"
+
+    with h5py.File(path, "r") as file:
+        names: list[str] = []
+        file.visit(names.append)
+        datasets = {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
+        limits.check_loaded_size(path, sum(8 * dataset.size for dataset in datasets.values()))
+        variables = []
+        for name, dataset in datasets.items():
+            if name.startswith("#"):  # the contents of cells
+                continue
+            value = text(dataset) if is_text(dataset) else dataset[()]
+            if h5py.check_ref_dtype(dataset.dtype):
+                cells = [file[reference] for reference in np.ravel(value)]
+                value = [text(cell) for cell in cells if is_text(cell)]
+            variables.append((name.rpartition("/")[2], np.asarray(value)))
+        return variables

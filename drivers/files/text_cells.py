@@ -1,0 +1,102 @@
+"""How a text file parts its cells and spells its numbers."""
+
+import csv
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+DELIMITERS = ("\t", ";", ",", "|", None)  # None is any run of spaces; a tie goes to the first
+COMMENT_MARKS = ("#", "%", "//")
+_MISSING = re.compile(r"[-–—?.]*|[-+]?(nan|inf(inity)?)|#?n/?a|null|none|missing", re.IGNORECASE)
+_CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,4}):)?(\d{1,4}):(\d\d)(?:[.,:](\d+))?(?![\d:])")
+_DATE_AND_CLOCK = re.compile(r"\[?(\d+ days? )?[-+\d/.: TZ]*(,\d+)? ?([AP]M|UTC)?\]?")
+_GROUPS = r"[-+]?[1-9]\d{0,2}(?:[%s'’ \u00a0\u202f]\d{3})+"  # noqa: RUF001
+_NUMBER = {
+    mark: re.compile(
+        rf"(?:{_GROUPS % other}(?:[{mark}]\d+)?|[-+]?(?:\d+[{mark}]\d+|[{mark}]\d+|\d+\.?))"
+        r"(?:[eEdD][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_QUOTED_OR_WORD = re.compile(r"\"[^\"]*\"|'[^']*'|\S+")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The delimiter and the decimal mark."""
+
+    delimiter: str | None
+    decimal: str = "."
+
+    def split(self, line: str) -> list[str]:
+        """The cells of a line, without padding and quotes."""
+        if self.delimiter is None:
+            cells = _QUOTED_OR_WORD.findall(line)
+        elif '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(self.delimiter)
+        return [cell.strip().strip("'\"").strip() for cell in cells]
+
+    def number(self, cell: str) -> float | None:
+        """The cell's value: NaN if it marks a missing sample, None if it is no number."""
+        cell = cell.replace("\N{MINUS SIGN}", "-")
+        if not _NUMBER[self.decimal].fullmatch(cell):
+            return math.nan if _MISSING.fullmatch(cell) else None
+        digits = re.sub(rf"[^-+\de{self.decimal}]", "", cell.lower().replace("d", "e"))
+        return float(digits.replace(",", "."))
+
+
+def clock_seconds(cell: str) -> float | None:
+    """The seconds of `12:00:53.329` or `0:01.5`, with any date left aside. None for other text."""
+    match = _CLOCK.search(cell)
+    if not match or not _DATE_AND_CLOCK.fullmatch(cell):
+        return None
+    hours, minutes, seconds, fraction = match.groups("0")
+    return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{fraction}")
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    cell = cell.replace("\N{MINUS SIGN}", "-")
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty or marks a missing sample."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line is a comment. A spreadsheet's `#N/A` is a missing sample."""
+    text = line.lstrip(' \t"')
+    return text.startswith(COMMENT_MARKS) and not text.startswith("#N/A")
+
+
+def usual_width(rows: list[list[str]]) -> int:
+    """The number of cells that most rows have."""
+    return Counter(map(len, rows)).most_common(1)[0][0]
+
+
+def find_dialect(lines: list[str]) -> Dialect | None:
+    """The dialect in which the most cells of these lines are values. None if none are."""
+    shares = {delimiter: _share_of_values(Dialect(delimiter), lines) for delimiter in DELIMITERS}
+    delimiter = max(shares, key=lambda each: shares[each])
+    if not shares[delimiter]:
+        return None
+    cells = [cell for line in lines for cell in Dialect(delimiter).split(line)]
+    point, comma = Dialect(delimiter, "."), Dialect(delimiter, ",")
+    unread = [sum(each.number(cell) is None for cell in cells) for each in (point, comma)]
+    if unread[0] == unread[1]:  # only whole numbers, or exactly three decimals throughout
+        return comma if any("," in cell and is_number(cell) for cell in cells) else point
+    return point if unread[0] < unread[1] else comma
+
+
+def _share_of_values(dialect: Dialect, lines: list[str]) -> float:
+    rows = [dialect.split(line) for line in lines]
+    if not rows or (dialect.delimiter and usual_width(rows) == 1):
+        return 0.0
+    cells = [cell for row in rows for cell in row if not is_missing(cell)]
+    values = sum(is_number(cell) or clock_seconds(cell) is not None for cell in cells)
+    return values / len(cells) if values else 0.0

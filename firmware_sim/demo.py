@@ -1,0 +1,58 @@
+"""The signal model as a source."""
+
+from drivers.replay import Pacer
+from drivers.source import Block, Role, SourceError, SourceInfo
+from firmware_sim.model import Simulation
+from firmware_sim.scenarios import SCENARIOS
+from firmware_sim.script import N_LEADS
+
+FS = 500
+LABELS = tuple(f"Abdomen {number}" for number in range(1, N_LEADS + 1))
+
+
+class Demo:
+    """An endless `Source` that plays a scenario. Any thread may set `speed` and `paused`."""
+
+    def __init__(self, name: str = "labour", speed: float = 1.0, seed: int = 0) -> None:
+        if name not in SCENARIOS:
+            raise SourceError(f"There is no demo {name!r}: choose from {', '.join(SCENARIOS)}.")
+        self.name = name
+        self.simulation: Simulation | None = None
+        """Holds the true beats, once open."""
+        self._seed = seed
+        self._pacer = Pacer(FS, speed)
+        self._is_open = False
+
+    @property
+    def speed(self) -> float:
+        """Seconds of signal per second. `math.inf` is unpaced."""
+        return self._pacer.speed
+
+    @speed.setter
+    def speed(self, speed: float) -> None:
+        self._pacer.speed = speed
+
+    @property
+    def paused(self) -> bool:
+        """While true, `read` returns empty blocks."""
+        return self._pacer.paused
+
+    @paused.setter
+    def paused(self, paused: bool) -> None:
+        self._pacer.paused = paused
+
+    def open(self) -> SourceInfo:
+        """Start the scenario from its beginning."""
+        self.simulation = Simulation(SCENARIOS[self.name], self._seed, FS)
+        self._is_open = True
+        return SourceInfo(f"demo:{self.name}", FS, LABELS, (Role.ABDOMINAL,) * N_LEADS)
+
+    def read(self) -> Block | None:
+        """Return the samples that are due, or None once closed."""
+        if self.simulation is None or not self._is_open:
+            return None
+        return Block(self.simulation.read(self._pacer.wait()))
+
+    def close(self) -> None:
+        """End the stream."""
+        self._is_open = False

@@ -1,16 +1,35 @@
 """Set-up shared by all tests."""
 
+import atexit
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from drivers.lsl_library import LOOPBACK_CONFIG
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def _loopback_lsl_config():
+    """A file of settings that keep LSL from multicasting."""
+    shared = DATA.parent / "reference" / "lsl_loopback.cfg"
+    if shared.is_file():
+        return str(shared)
+    with tempfile.NamedTemporaryFile("w", suffix=".cfg", delete=False) as file:
+        file.write(LOOPBACK_CONFIG)
+    atexit.register(os.unlink, file.name)
+    return file.name
+
+
+# Child processes inherit it, and it outranks both a developer's own settings and --lsl-network.
+os.environ["LSLAPICFG"] = _loopback_lsl_config()
 
 
 @pytest.fixture(scope="session")

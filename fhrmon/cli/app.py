@@ -2,6 +2,9 @@
 
 import typer
 
+from fhrmon.cli.devices import devices
+from fhrmon.cli.simulate import simulate
+
 app = typer.Typer(
     help="A real-time fetal heart monitor for abdominal ECG. With no command, it opens the demo.",
     add_completion=False,
@@ -17,3 +20,5 @@ def _demo(context: typer.Context) -> None:
 
 
 # One line per command.
+app.command()(simulate)
+app.command()(devices)

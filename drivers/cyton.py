@@ -1,0 +1,127 @@
+"""The OpenBCI Cyton through its USB dongle: 8 leads at 250 Hz."""
+
+import re
+import threading
+
+from drivers.ads1299 import N_LEADS, Inputs, describe
+from drivers.cyton_frames import COUNTER_PERIOD, CytonDecoder
+from drivers.link.device import Device
+from drivers.link.frames import Frames
+from drivers.link.serial_port import SerialPort
+from drivers.source import SourceError
+
+STOCK_FS = 250
+RATES = (STOCK_FS, 500)
+REPLY_END = b"$$$"
+BANNER_TIMEOUT_S = 3.0
+REPLY_TIMEOUT_S = 1.0
+
+
+class Cyton(Device):
+    """A Cyton on a serial port or a pyserial URL. `fs=500` is for custom firmware only."""
+
+    counter_period = COUNTER_PERIOD
+    damage_possible = True
+    rate_advice = "check the board, and give --fs 500 only for custom firmware at that rate"
+
+    def __init__(
+        self,
+        port: str,
+        fs: float = STOCK_FS,
+        *,
+        gain: int = 24,
+        reference: str = "common",
+        speed: float = 1.0,
+    ) -> None:
+        if fs not in RATES:
+            raise SourceError(
+                f"A Cyton does not send at {fs:g} Hz: leave out --fs for its 250 Hz, "
+                "or give --fs 500 for custom firmware."
+            )
+        super().__init__(speed)
+        self._port_name = port
+        self._fs = fs
+        self._inputs = Inputs(gain, reference)
+
+    def connect(self, cancel: threading.Event) -> "CytonLink":
+        """Bring the board from any state to streaming."""
+        link = CytonLink(SerialPort(self._port_name, cancel), self._fs, self._inputs)
+        try:
+            link.start()
+        except BaseException:
+            link.close()
+            raise
+        return link
+
+
+class CytonLink:
+    """One connection to a board."""
+
+    def __init__(self, port: SerialPort, fs: float, inputs: Inputs) -> None:
+        self.info = describe(f"Cyton on {port.name}", fs)
+        self._port = port
+        self._inputs = inputs
+        self._decoder = CytonDecoder(inputs)
+
+    def start(self) -> None:
+        """Reset the board and set it up before it streams, as commands would then cost packets."""
+        self._port.write(b"s")
+        self._port.drain(BANNER_TIMEOUT_S)
+        banner = self._reset()
+        # Firmware before version 3 would read the digits of these as commands of their own.
+        if re.search(r"Firmware: v[3-9]", banner):
+            self._ask("/0")  # the default board mode
+            if self.info.fs == STOCK_FS:
+                self._ask("~6")  # or `b` would change the rate, and with it reset the channels
+        self._ask("d")
+        if self._inputs != Inputs():
+            self._set_channels()
+        self._port.write(b"b")
+
+    def receive(self) -> Frames | None:
+        """The frames that have arrived."""
+        return self._decoder.feed(self._port.read())
+
+    def close(self) -> None:
+        """Leave the board silent."""
+        self._port.close(b"s")
+
+    def _reset(self) -> str:
+        # The first `v` is swallowed if the last user left a command unfinished.
+        for _ in range(2):
+            banner = self._ask("v", BANNER_TIMEOUT_S)
+            if "On Daisy" in banner:
+                raise SourceError(
+                    "With a Daisy module the Cyton sends each lead at only 125 Hz: take it off."
+                )
+            if "OpenBCI" in banner or "ADS1299" in banner:
+                return banner
+            if not banner:
+                break
+            self._port.drain(BANNER_TIMEOUT_S)
+        raise SourceError(
+            f"No Cyton answers on {self._port.name}: set the dongle's switch to GPIO 6 and the "
+            f"board's to PC, or use hackeeg:{self._port.name} if this is a HackEEG."
+        )
+
+    def _set_channels(self) -> None:
+        on_srb2 = int(self._inputs.reference == "common")
+        for channel in range(1, N_LEADS + 1):
+            # Powered, the gain, electrode input, part of the bias, SRB2, not SRB1.
+            reply = self._ask(f"x{channel}0{self._inputs.gain_code}01{on_srb2}0X")
+            if not reply.startswith("Success"):
+                raise SourceError(
+                    f"The Cyton did not confirm the settings of channel {channel}: update its "
+                    "firmware, or leave gain and reference at their defaults."
+                )
+
+    def _ask(self, command: str, timeout_s: float = REPLY_TIMEOUT_S) -> str:
+        """Send a command and return its reply, which is empty if none came."""
+        self._port.write(command.encode())
+        reply = (self._port.read_until(REPLY_END, timeout_s) or b"").decode("latin-1").strip()
+        if "Communications timeout" in reply:
+            raise SourceError(
+                f"The dongle on {self._port.name} cannot reach the Cyton: switch the board to PC, "
+                "check its battery, and put both on the same radio channel."
+            )
+        return reply

@@ -1,0 +1,64 @@
+"""`fhrmon simulate`."""
+
+import signal
+import sys
+import threading
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from fhrmon.cli.options import Channels, LslNetwork, finite_positive
+
+
+class Protocol(StrEnum):
+    """What the simulator can pretend to be."""
+
+    HACKEEG = "hackeeg"
+    CYTON = "cyton"
+    LSL = "lsl"
+
+
+FAULT_HELP = (
+    "Misbehave: drop-bytes, corrupt-bytes, lose-packets, bursts, stall, unplug, reset, drift, "
+    "wrap, lead-off or streaming, as in lose-packets=0.01 or stall=2@30. May be repeated."
+)
+FS_HELP = "The rate of a file that does not give one; otherwise the rate to send (cyton, lsl)."
+
+
+def simulate(
+    signal_name: Annotated[
+        str, typer.Argument(metavar="[FILE or demo:SCENARIO]", help="What to play.")
+    ] = "demo",
+    protocol: Annotated[Protocol, typer.Option(help="The amplifier to be.")] = Protocol.HACKEEG,
+    faults: Annotated[
+        list[str] | None, typer.Option("--fault", metavar="NAME[=SIZE][@S]", help=FAULT_HELP)
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Seeds faults and demo.")] = 0,
+    speed: Annotated[
+        float,
+        typer.Option(max=50, metavar="X", callback=finite_positive, help="Times real time."),
+    ] = 1.0,
+    channels: Channels = None,
+    fs: Annotated[
+        float | None, typer.Option(metavar="HZ", callback=finite_positive, help=FS_HELP)
+    ] = None,
+    lsl_network: LslNetwork = False,
+) -> None:
+    """Act as an amplifier. The first line of output is the SOURCE to give to `monitor`."""
+    from fhrmon.errors import printable
+    from firmware_sim.wire.faults import parse_faults
+    from firmware_sim.wire.feed import open_feed
+    from firmware_sim.wire.simulator import Simulator
+
+    chosen = parse_faults(faults or [], protocol.value)
+    feed = open_feed(signal_name, fs, channels, seed)
+    stop = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: stop.set())
+    with Simulator(
+        feed, protocol.value, chosen, seed=seed, speed=speed, lsl_network=lsl_network
+    ) as simulator:
+        print(simulator.source, flush=True)
+        for note in simulator.notes:
+            print(printable(note), file=sys.stderr, flush=True)
+        simulator.run(stop)

@@ -1,0 +1,1 @@
+"""Pretend amplifiers. They share no protocol code with the drivers, so each checks the other."""

@@ -17,6 +17,9 @@ Array = NDArray[np.float64]
 FS = 500
 """The rate in Hz at which every stage after conditioning works."""
 
+HOP = 100
+"""Stages that decide something do so every this many samples."""
+
 HISTORY = 20 * FS
 """How far behind its end a stream can still be read."""
 

@@ -1,0 +1,150 @@
+"""The covariance of all leads at several delays, hop by hop, ready for solving.
+
+Each hop's matrix is that of the surrounding second, which lets the combiner null a passing
+artefact, plus a share of a robust long-run one, which keeps it steady.
+"""
+
+import numpy as np
+from numba import njit
+
+from fhrmon.stages.streams import HOP, Array
+
+LOCAL_HOPS = 5
+SETTLING_HOPS = 3  # a hop's matrix is final once the local window is centred on it
+KEPT_HOPS = 44  # the longest window that is searched
+LONG_RUN_HOPS = 80
+LONG_RUN_SHARE = 0.5
+OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power
+
+# Tapered, overlapping windows keep the matrix positive definite, whatever the input.
+_TAPER = np.sin(np.pi * (np.arange(2 * HOP) + 0.5) / (2 * HOP))
+
+
+class Covariance:
+    """`factors[hop % KEPT_HOPS]` is a Cholesky factor over the leads in `in_use[...]`."""
+
+    def __init__(self, n_leads: int, taps: int, spacing: int, loading: float) -> None:
+        self.taps, self.spacing = taps, spacing
+        self.factors = np.zeros((KEPT_HOPS, n_leads * taps, n_leads * taps))
+        self.in_use = np.zeros((KEPT_HOPS, n_leads), dtype=bool)
+        self.n_hops = 0
+        self.long_run = np.zeros((taps, n_leads, n_leads))
+        """By lag, lead and lead."""
+        self._local = np.zeros((LOCAL_HOPS, taps, n_leads, n_leads))
+        self._loading = loading
+
+    @property
+    def n_settled(self) -> int:
+        """How many hops have a factor. Later ones borrow the last."""
+        return max(self.n_hops - SETTLING_HOPS + 1, 1)
+
+    def add_hop(self, rows: Array, usable: Array) -> None:
+        """Take in the next hop. Both arguments hold it and the one before."""
+        _add_hop(
+            rows,
+            usable,
+            self.n_hops,
+            self.spacing,
+            self._loading,
+            self._local,
+            self.long_run,
+            self.factors,
+            self.in_use,
+        )
+        self.n_hops += 1
+
+
+@njit(cache=True, nogil=True)
+def _add_hop(
+    rows: Array,
+    usable: Array,
+    hop: int,
+    spacing: int,
+    loading: float,
+    local: Array,
+    long_run: Array,
+    factors: Array,
+    in_use: np.ndarray,
+) -> None:
+    newest = local[hop % LOCAL_HOPS]
+    _lag_products(rows, usable, spacing, newest)
+    _update_long_run(long_run, newest, max(1 / (hop + 1), 1 / LONG_RUN_HOPS))
+    for lead in range(rows.shape[1]):
+        in_use[hop % KEPT_HOPS, lead] = usable[HOP:, lead].sum() > HOP / 2
+    settled = max(hop - SETTLING_HOPS + 1, 0)
+    factor = factors[settled % KEPT_HOPS]
+    _fill_matrix(factor, local, long_run, in_use[settled % KEPT_HOPS], loading)
+    _cholesky(factor)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _lag_products(rows: Array, usable: Array, spacing: int, products: Array) -> None:
+    """Fill `products[lag, i, j]` with the mean of x_i(t + lag) x_j(t)."""
+    n_rows, n_leads = rows.shape
+    tapered = np.empty((n_leads, n_rows))
+    for row in range(n_rows):
+        for lead in range(n_leads):
+            tapered[lead, row] = rows[row, lead] * usable[row, lead] * _TAPER[row]
+    for lag in range(len(products)):
+        for i in range(n_leads):
+            later = tapered[i, lag * spacing :]
+            for j in range(n_leads):
+                earlier, total = tapered[j], 0.0
+                for row in range(len(later)):
+                    total += later[row] * earlier[row]
+                products[lag, i, j] = total / HOP
+
+
+@njit(cache=True, nogil=True)
+def _update_long_run(long_run: Array, newest: Array, rate: float) -> None:
+    n_leads = long_run.shape[1]
+    scale = np.zeros(n_leads)
+    for lead in range(n_leads):
+        power, usual = newest[0, lead, lead], long_run[0, lead, lead]
+        if power > 0:
+            scale[lead] = min(np.sqrt(OUTLIER_POWER * usual / power), 1.0) if usual > 0 else 1.0
+    for lag in range(len(long_run)):
+        for i in range(n_leads):
+            for j in range(n_leads):
+                if scale[i] > 0 or scale[j] > 0:  # leads that are out keep what is known of them
+                    product = scale[i] * scale[j] * newest[lag, i, j]
+                    long_run[lag, i, j] += rate * (product - long_run[lag, i, j])
+
+
+@njit(cache=True, nogil=True)
+def _fill_matrix(
+    matrix: Array, local: Array, long_run: Array, in_use: np.ndarray, loading: float
+) -> None:
+    """Fill the lower triangle. Rows go lead by lead, and tap by tap within a lead."""
+    taps, n_leads, _ = long_run.shape
+    blend = np.empty_like(long_run)
+    for lag in range(taps):
+        for i in range(n_leads):
+            for j in range(n_leads):
+                total = LONG_RUN_SHARE * long_run[lag, i, j]
+                for hop in range(LOCAL_HOPS):
+                    total += local[hop, lag, i, j] / LOCAL_HOPS
+                blend[lag, i, j] = total if in_use[i] and in_use[j] else 0.0
+    for i in range(n_leads):
+        in_use[i] &= blend[0, i, i] > 0
+        blend[0, i, i] = blend[0, i, i] * (1 + loading) if in_use[i] else 1.0
+        for a in range(taps):
+            row = matrix[i * taps + a]
+            for j in range(i + 1):
+                for b in range(taps):
+                    row[j * taps + b] = blend[a - b, i, j] if a >= b else blend[b - a, j, i]
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _cholesky(matrix: Array) -> None:
+    """Factor in place. LAPACK would start threads, which cost more than the work at this size."""
+    for j in range(len(matrix)):
+        pivot_row, scale = matrix[j], 0.0
+        for i in range(j, len(matrix)):
+            row = matrix[i]
+            rest = row[j]
+            for k in range(j):
+                rest -= row[k] * pivot_row[k]
+            if i == j:
+                scale = 1 / np.sqrt(rest)
+            row[j] = rest * scale

@@ -1,0 +1,45 @@
+"""What every method shares: conditioned leads and the mother's beats."""
+
+from collections.abc import Sequence
+
+from fhrmon.settings import Settings
+from fhrmon.stages.conditioning import Conditioner
+from fhrmon.stages.maternal import MaternalTracker
+from fhrmon.stages.streams import Signal
+
+
+class FrontEnd:
+    """`wide`, `leads` and `usable` hold the abdominal leads. The mother is sought in all."""
+
+    def __init__(
+        self, raw: Signal, fs: float, settings: Settings, chest_leads: Sequence[int] = ()
+    ) -> None:
+        self.conditioner = conditioner = Conditioner(raw, fs, settings)
+        self.mother = MaternalTracker(conditioner.leads, conditioner.usable)
+        self.maternal = self.mother.beats
+        self.delay_s = conditioner.delay_s + self.mother.delay_s
+        self.wide, self.leads, self.usable = conditioner.wide, conditioner.leads, conditioner.usable
+        self.chest: Signal | None = None
+        self._selections: list[tuple[Signal, list[int], Signal]] = []
+        if chest_leads:
+            abdominal = [lead for lead in range(raw.columns) if lead not in chest_leads]
+            self.chest = self._select(self.leads, list(chest_leads))
+            self.wide, self.leads, self.usable = (
+                self._select(signal, abdominal) for signal in (self.wide, self.leads, self.usable)
+            )
+
+    def configure(self, settings: Settings) -> None:
+        """Pass the settings on."""
+        self.conditioner.configure(settings)
+
+    def advance(self) -> None:
+        """Condition what is new, and look for the mother in it."""
+        self.conditioner.advance()
+        for source, columns, selection in self._selections:
+            selection.append(source.window(selection.end, source.end)[:, columns])
+        self.mother.advance()
+
+    def _select(self, source: Signal, columns: list[int]) -> Signal:
+        selection = Signal(len(columns), source.end)
+        self._selections.append((source, columns, selection))
+        return selection

@@ -1,0 +1,58 @@
+"""Turns the steps of a track into the beats that are handed over."""
+
+import math
+
+from fhrmon.results import Beat
+from fhrmon.stages.streams import FS
+from fhrmon.stages.track import Step
+
+SURE_Z = 4.0  # both ends of an unexpected interval must be this clear for it to give a rate
+UNEXPECTED = 1.2  # times longer or shorter than the usual interval
+SKIPPED = 1.7  # times the usual interval: a beat may have been missed, which would halve the rate
+QUALITY_RATE = 0.2
+
+
+class Reporter:
+    """Gives a beat an RR interval only if the step before it was a beat too."""
+
+    def __init__(self) -> None:
+        self.quality = 0.0
+        """From 0 to 1: how far the latest steps stood above the noise."""
+        self.last_position = -math.inf
+        self._beats: list[Beat] = []
+        self._before: Step | None = None
+
+    def add(self, step: Step, usual_rr: float) -> None:
+        """Take the next step, seen or not."""
+        clearness = min(max((step.z - 1.5) / 5, 0.0), 1.0) if step.seen else 0.0
+        self.quality += QUALITY_RATE * (clearness - self.quality)
+        if step.seen:
+            self._beats.append(
+                Beat(step.position / FS, self._rr_ms(step, usual_rr), confidence(step))
+            )
+            self.last_position = step.position
+        self._before = step if step.seen else None
+
+    def interrupt(self) -> None:
+        """Leave the next beat without an interval."""
+        self._before = None
+
+    def take(self) -> list[Beat]:
+        """Hand over the beats added since the last call."""
+        beats, self._beats = self._beats, []
+        return beats
+
+    def _rr_ms(self, step: Step, usual_rr: float) -> float | None:
+        if self._before is None:
+            return None
+        rr = step.position - self._before.position
+        unexpected = not usual_rr / UNEXPECTED < rr < usual_rr * UNEXPECTED
+        if rr > SKIPPED * usual_rr or (unexpected and min(step.z, self._before.z) < SURE_Z):
+            return None
+        return 1000 * rr / FS
+
+
+def confidence(step: Step) -> float:
+    """The probability that a reported beat is true."""
+    log_odds = 1.2 * min(step.z, 7.0) - 0.4 * step.rr_cost + 0.1 * min(step.outlook, 25.0)
+    return 1 / (1 + math.exp(-log_odds))

@@ -44,7 +44,7 @@ Channels = Annotated[
     typer.Option(
         "--channels",
         metavar="LEADS",
-        help="The leads to use, by label or by number from 1, such as 2-5.",
+        help="The leads to use: labels, numbers from 1 or ranges, such as 1-5,6-8:chest.",
     ),
 ]
 Fs = Annotated[

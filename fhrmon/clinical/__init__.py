@@ -1,0 +1,1 @@
+"""Clinical logic, free of any display."""

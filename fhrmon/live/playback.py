@@ -1,0 +1,62 @@
+"""What only a replayed file has: a length, logged settings, marks and a live score."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrmon.errors import USER_ERRORS, describe
+from fhrmon.live.events import EventKind
+from fhrmon.live.findings import Findings
+from fhrmon.settings import Settings
+from fhrmon.settings.changes import differences, with_changes
+from fhrmon.sources import OpenFile
+
+SCORED_S = 60.0
+"""The live F1 looks back this far, so that the effect of a change shows."""
+_WARM_UP_S = 10.0
+_UNDECIDED_S = 2.0
+
+
+class Playback:
+    """Follows a session through a file."""
+
+    def __init__(self, file: OpenFile, findings: Findings) -> None:
+        self.file = file
+        self.f1: float | None = None
+        self._findings = findings
+        self._scored_at_s = -math.inf
+        self._reference = self._find_reference()
+        for time_s, note in file.journal.marks:
+            findings.events.add(time_s, EventKind.MARK, note)
+
+    def _find_reference(self) -> NDArray[np.float64] | None:
+        from fhrmon.evaluation.marks import find_marks
+
+        try:
+            return find_marks(self.file.recording.path, self.file.info.fs)
+        except USER_ERRORS as error:
+            self._findings.events.add(0.0, EventKind.NOTICE, f"No live F1. {describe(error)}")
+            return None
+
+    @property
+    def length_s(self) -> float:
+        """How long the file is."""
+        return self.file.n_samples / self.file.info.fs
+
+    def settings_after_seek(self, settings: Settings, left: int, reached: int) -> Settings:
+        """Make or undo the logged changes between two samples, and keep the user's own."""
+        before, after = (self.file.journal.settings_at(sample) for sample in (left, reached))
+        return with_changes(settings, differences(before, after)) if before and after else settings
+
+    def score(self, started_s: float, time_s: float) -> None:
+        """Renew `f1`, once per second of signal."""
+        if self._reference is None or abs(time_s - self._scored_at_s) < 1:
+            return
+        from fhrmon.evaluation.scores import f1_between
+
+        self._scored_at_s = time_s
+        stop_s = time_s - _UNDECIDED_S
+        start_s = max(started_s + _WARM_UP_S, stop_s - SCORED_S)
+        found = self._findings.fetal.between(start_s - 1).times
+        self.f1 = f1_between(self._reference, found, start_s, stop_s)

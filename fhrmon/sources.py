@@ -1,0 +1,61 @@
+"""From the text of a SOURCE argument to a source."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from drivers.discovery import device_source
+from drivers.files import Recording, open_recording
+from drivers.leads import choose_channels
+from drivers.replay import Replay
+from drivers.source import Samples, Source, SourceError, SourceInfo
+from fhrmon.live.journal import Journal, read_journal
+from fhrmon.live.options import MonitorOptions
+
+
+def is_demo(text: str) -> bool:
+    """Whether the text is `demo` or `demo:SCENARIO`."""
+    return text.partition(":")[0] == "demo"
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    """A file as the monitor sees it: with the chosen leads, and with its log if it has one."""
+
+    recording: Recording
+    info: SourceInfo
+    journal: Journal = field(default_factory=Journal)
+
+    @property
+    def n_samples(self) -> int:
+        """The length, without the filling of a recording's last record."""
+        return min(self.recording.n_samples, self.journal.end or self.recording.n_samples)
+
+    def blocks(self) -> Iterator[Samples]:
+        """Yield all samples."""
+        position = 0
+        for block in self.recording.blocks():
+            end = self.journal.end
+            yield block if end is None else block[: max(0, end - position)]
+            position += len(block)
+
+
+def open_file(path: str, fs: float | None, channels: str | None, logged_settings: bool) -> OpenFile:
+    """Open a file for replay or analysis."""
+    recording = open_recording(path, fs)
+    journal = read_journal(recording.annotations, recording.path.name)
+    info = choose_channels(journal.corrected(recording.info), channels)
+    return OpenFile(recording, info, journal if logged_settings else journal.without_settings())
+
+
+def find_source(options: MonitorOptions) -> tuple[Source, OpenFile | None]:
+    """Return the source, not yet opened, and its file if it is a replay."""
+    if is_demo(options.source):
+        from firmware_sim.demo import Demo
+
+        if options.fs is not None:
+            raise SourceError("The demo gives its own sample rate: leave out --fs.")
+        return Demo(options.source.partition(":")[2] or "labour", options.speed), None
+    if device := device_source(options.source, options.fs, options.lsl_network):
+        return device, None
+    file = open_file(options.source, options.fs, options.channels, options.logged_settings)
+    return Replay(file.recording, options.speed), file

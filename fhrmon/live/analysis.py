@@ -8,7 +8,6 @@ import numpy as np
 
 from drivers.source import Samples, SourceError, SourceInfo
 from fhrmon.live.journal import Change
-from fhrmon.pipeline import Pipeline
 from fhrmon.results import Beat, Output, State, Trace
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
@@ -28,6 +27,8 @@ class Analysis:
         traces: bool = False,
         on_change: Callable[[Change], None] = lambda change: None,
     ) -> None:
+        from fhrmon.pipeline import Pipeline  # Not at the top, or the window would wait for numba.
+
         self.settings = settings
         self.position = start
         self.rate_trusted = True

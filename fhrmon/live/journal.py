@@ -88,6 +88,15 @@ class Journal:
                 values.update(change.settings)
         return with_changes(Settings(), values) if values else None
 
+    def method_changes(self) -> list[Settings]:
+        """Return the settings at each change of method, so that its kernels can be made ready."""
+        samples = [
+            change.sample
+            for change in self.changes
+            if any(name.startswith("chain.") for name in change.settings)
+        ]
+        return [settings for sample in samples if (settings := self.settings_at(sample))]
+
     def changes_from(self, start: int) -> list[Change]:
         """Return the changes for a pipeline that starts at `start` with `settings_at(start)`."""
         return [

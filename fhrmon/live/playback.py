@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fhrmon.errors import USER_ERRORS, describe
+from fhrmon.evaluation.marks import find_marks
+from fhrmon.evaluation.scores import TAIL_S, WARM_UP_S, match, within
 from fhrmon.live.events import EventKind
 from fhrmon.live.findings import Findings
 from fhrmon.settings import Settings
@@ -14,8 +16,6 @@ from fhrmon.sources import OpenFile
 
 SCORED_S = 60.0
 """The live F1 looks back this far, so that the effect of a change shows."""
-_WARM_UP_S = 10.0
-_UNDECIDED_S = 2.0
 
 
 class Playback:
@@ -31,8 +31,6 @@ class Playback:
             findings.events.add(time_s, EventKind.MARK, note)
 
     def _find_reference(self) -> NDArray[np.float64] | None:
-        from fhrmon.evaluation.marks import find_marks
-
         try:
             return find_marks(self.file.recording.path, self.file.info.fs)
         except USER_ERRORS as error:
@@ -53,10 +51,10 @@ class Playback:
         """Renew `f1`, once per second of signal."""
         if self._reference is None or abs(time_s - self._scored_at_s) < 1:
             return
-        from fhrmon.evaluation.scores import f1_between
-
         self._scored_at_s = time_s
-        stop_s = time_s - _UNDECIDED_S
-        start_s = max(started_s + _WARM_UP_S, stop_s - SCORED_S)
+        stop_s = time_s - TAIL_S
+        start_s = max(started_s + WARM_UP_S, stop_s - SCORED_S)
         found = self._findings.fetal.between(start_s - 1).times
-        self.f1 = f1_between(self._reference, found, start_s, stop_s)
+        marks = self._reference[within(self._reference, start_s - 1, time_s)]
+        f1 = match(marks, found).counts(start_s, stop_s).f1
+        self.f1 = None if math.isnan(f1) else f1

@@ -45,7 +45,8 @@ class Reader:
     @property
     def stall(self) -> str | None:
         """Why no signal is arriving from a device, or None if it is."""
-        silent = self._info.live and time.monotonic() - self._heard_at > STALLED_AFTER_S
+        watched = self._info.live and not self._ring.closed
+        silent = watched and time.monotonic() - self._heard_at > STALLED_AFTER_S
         return self._outage or ("no samples are arriving" if silent else None)
 
     def stop(self) -> None:
@@ -90,8 +91,10 @@ class Reader:
             self._outage = None
 
     def _write(self, samples: Samples) -> None:
-        self._heard_at = time.monotonic()
-        self.missing_samples += int(np.isnan(samples).all(axis=1).sum())
+        missing = int(np.isnan(samples).all(axis=1).sum())
+        self.missing_samples += missing
+        if missing < len(samples):  # A driver fills a silence with NaN.
+            self._heard_at = time.monotonic()
         room = len(samples) + round(KEPT_BEHIND_S * self._info.fs)
         while not self._info.live and not self._ring.wait_for_room(room, timeout_s=0.1):
             if self._stopping.is_set():

@@ -24,6 +24,8 @@ RING_S = 120
 """How long the pipeline or the disk may be held up before a device's samples are lost."""
 PRE_ROLL_S = 30
 """How far before the press of the button a recording starts."""
+BEHIND_AFTER_S = 1.0
+"""A backlog must last this long, as one burst of samples is soon worked off."""
 DEAD_AFTER_S = 10.0
 """A pipeline that has not come back for this long is taken for dead."""
 _JOIN_S = 3.0
@@ -52,6 +54,7 @@ class Run:
         self.recorder: Recorder | None = None
         self._findings = findings
         self._failures: dict[str, str] = {}
+        self._keeping_up_at = time.monotonic()
         self._reading = self._thread("reader", self.reader.run)
         self._working = self._thread("worker", self.worker.run)
         self._recording: list[threading.Thread] = []
@@ -94,6 +97,11 @@ class Run:
         return "reader" in self._failures or "worker" in self._failures
 
     @property
+    def gives_rates(self) -> bool:
+        """Whether the latest beats can stand for the present."""
+        return self.worker.rate_trusted and not self.failed and not self.reader.stall
+
+    @property
     def over(self) -> bool:
         """Whether nothing is left to do. A recording outlives a failed pipeline."""
         return not self._working.is_alive() and not (self.recording and self._reading.is_alive())
@@ -121,14 +129,15 @@ class Run:
 
     def faults(self, speed: float) -> dict[AlarmKind, str | None]:
         """Judge the threads by the clock: for each technical alarm, its cause or None."""
-        working = self._working.is_alive()
-        silent_s = time.monotonic() - self.worker.alive_at if working else 0.0
+        now, working = time.monotonic(), self._working.is_alive()
+        silent_s = now - self.worker.alive_at if working else 0.0
         backlog_s = (self.ring.end - self.worker.position) / self.info.fs if working else 0.0
         hung = "the pipeline does not answer" if silent_s > DEAD_AFTER_S else None
-        behind = not hung and backlog_s / max(speed, 1.0) > OVERDUE_S
+        if backlog_s / max(speed, 1.0) <= OVERDUE_S:
+            self._keeping_up_at = now
+        behind = not hung and now - self._keeping_up_at > BEHIND_AFTER_S
         return {
-            AlarmKind.SOURCE_STALLED: self._failures.get("reader")
-            or (None if self.ring.closed else self.reader.stall),
+            AlarmKind.SOURCE_STALLED: self._failures.get("reader") or self.reader.stall,
             AlarmKind.PROCESSING_DEAD: self._failures.get("worker") or hung,
             AlarmKind.PROCESSING_BEHIND: f"by {backlog_s:.0f} s" if behind else None,
             AlarmKind.WRONG_RATE: None if self.worker.rate_trusted else "heart rates are withheld",

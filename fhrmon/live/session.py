@@ -31,7 +31,9 @@ class Session:
     def __init__(self, options: MonitorOptions, source: Source | None = None) -> None:
         """`source`, not yet opened, takes the place of `options.source`."""
         self.options = options
-        self._supervisor = Supervisor(options, source)
+        self.last_running: Snapshot | None = None
+        """How things stood at the last sample, once the stream is over. For a screenshot."""
+        self._supervisor = Supervisor(options, source, self._keep_last_view)
         self._findings = self._supervisor.findings
         self._thread = threading.Thread(
             target=self._supervisor.main, name="fhrmon supervisor", daemon=True
@@ -67,7 +69,7 @@ class Session:
         failure = describe(findings.error) if findings.error else None
         if run is None:
             return Snapshot(phase=phase, failure=failure, settings=findings.settings)
-        shown = phase is Phase.RUNNING and not run.failed and run.worker.rate_trusted
+        shown = phase is Phase.RUNNING and run.gives_rates
         time_s, speed, recorder = run.time_s, supervisor.speed, run.recording
         latest = findings.latest if shown else Output(state=State.SIGNAL_LOST)
         fetal_bpm = findings.fetal_rate.now(time_s, speed)
@@ -80,6 +82,7 @@ class Session:
             info=run.info,
             start_time=supervisor.start_time,
             settings=findings.settings,
+            loading_methods=phase is Phase.RUNNING and findings.settings.chain != run.worker.chain,
             time_s=time_s,
             fetal_bpm=fetal_bpm if latest.state is State.TRACKING else None,
             maternal_bpm=maternal_bpm,
@@ -98,6 +101,9 @@ class Session:
             can_seek=playback is not None and recorder is None,
             f1=playback.f1 if playback else None,
         )
+
+    def _keep_last_view(self) -> None:
+        self.last_running = self.snapshot()
 
     def trace(self, name: str, seconds: float) -> Strip | None:
         """Copy the newest "raw", "target", "estimate", "residual" or "enhanced" signal."""

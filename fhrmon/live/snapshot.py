@@ -39,6 +39,8 @@ class Snapshot:
     start_time: datetime | None = None
     """The clock time of the first sample, or of the session's start if the file has none."""
     settings: Settings = field(default_factory=Settings)
+    loading_methods: bool = False
+    """True while the methods in `settings` are being compiled, and the earlier ones still run."""
 
     time_s: float = 0.0
     """How far the pipeline has come."""

@@ -1,6 +1,7 @@
 """The thread that sets a session up, watches its other threads by the clock, and clears up."""
 
 import threading
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from datetime import datetime
 
@@ -27,7 +28,9 @@ _TICK_S = 0.05
 class Supervisor:
     """Other threads read its attributes, and steer it by `speed`, `paused` and `seek_to_s`."""
 
-    def __init__(self, options: MonitorOptions, source: Source | None) -> None:
+    def __init__(
+        self, options: MonitorOptions, source: Source | None, before_end: Callable[[], None]
+    ) -> None:
         self.findings = Findings(options.settings, self._record_event)
         self.phase = Phase.STARTING
         self.run: Run | None = None
@@ -42,6 +45,7 @@ class Supervisor:
         """Held while a recording starts, so that its run cannot end in between."""
         self._options = options
         self._source = source
+        self._before_end = before_end
         self._outlets = Outlets(self.findings)
 
     @property
@@ -73,15 +77,15 @@ class Supervisor:
         source, file = (self._source, None) if self._source else find_source(options)
         journal = file.journal if file else Journal()
         self.findings.settings = journal.settings_at(0) or self.findings.settings
+        if options.record:
+            BdfFile(options.record).close()  # Only a trial, so that Ctrl-C leaves no empty file.
+        self.playback = file and Playback(file, self.findings)
+        for settings in (self.findings.settings, *journal.method_changes()):
+            load_kernels(settings, self._compiling)
+        self.phase = Phase.STARTING
+        if self.stopping.is_set():
+            return None
         with ExitStack() as unless_started:
-            record = options.record and BdfFile(options.record)
-            if record:
-                unless_started.callback(record.close)
-            self.playback = file and Playback(file, self.findings)
-            load_kernels(self.findings.settings, self._compiling)
-            self.phase = Phase.STARTING
-            if self.stopping.is_set():
-                return None
             unless_started.callback(source.close)
             opened = source.open()
             info = file.info if file else choose_channels(opened, options.channels)
@@ -89,8 +93,8 @@ class Supervisor:
             run = self._new_run(source, info, 0)
             self._outlets.open(options, info)
             self.run = run
-            if record:
-                run.record(record, self.start_time)
+            if options.record:
+                run.record(BdfFile(options.record), self.start_time)
             unless_started.pop_all()
         if journal.settings_at(0):
             self.findings.events.add(0.0, EventKind.SETTINGS, "Using the recording's own settings.")
@@ -121,6 +125,7 @@ class Supervisor:
             run.stop()
             self._check(run)
             if self.seek_to_s is None:
+                self._before_end()
                 self.phase = Phase.FAILED if run.failed else Phase.ENDED
                 if not self.findings.error:
                     self.findings.alarms.clear()

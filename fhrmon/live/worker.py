@@ -16,6 +16,7 @@ from fhrmon.live.recorder import Recorder
 from fhrmon.live.ring import Chunk, Ring
 from fhrmon.results import Beat, Output
 from fhrmon.settings.changes import all_fields, differences, value_text, with_changes
+from fhrmon.settings.methods import ChainSettings
 
 _POLL_S = 0.1
 _DRAIN_S = 0.5
@@ -60,6 +61,11 @@ class Worker:
     def rate_trusted(self) -> bool:
         """False while the source's true sample rate makes every heart rate wrong."""
         return self._analysis.rate_trusted
+
+    @property
+    def chain(self) -> ChainSettings:
+        """The methods that are running."""
+        return self._analysis.settings.chain
 
     def schedule(self, change: Change) -> None:
         """Ask, from another thread, for a change at a sample that is not yet in the ring."""

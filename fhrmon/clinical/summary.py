@@ -1,0 +1,126 @@
+"""The measures that describe a stretch of CTG."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fhrmon.clinical import variability
+from fhrmon.clinical.patterns import BASELINE_MINUTES, Episode, baselines, find_patterns
+from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values, rate_at
+from fhrmon.clinical.variability import HF_HZ, LF_HZ, STV_AFTER_S, Spectrum
+from fhrmon.live.history import BeatHistory
+
+NO_DIAGNOSIS = "These measures describe the trace. They are not a diagnosis."
+WITHHELD = "–"
+RECENT_S = 3600.0
+"""The longest span of a Dawes-Redman analysis."""
+LEAST_SIGNAL_SHARE = 0.5
+_CONTEXT_S = 1800.0
+"""A baseline depends on episodes nearby, and those on the level around them, up to this far."""
+
+
+class Row(NamedTuple):
+    """One measure in words. The note of a withheld one says why."""
+
+    name: str
+    value: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The measures of a span. Each is None where too little signal supports it."""
+
+    start_s: float
+    stop_s: float
+    signal_share: float = 0.0
+    baseline_bpm: float | None = None
+    """Of the span's last 10 minutes."""
+    accelerations: tuple[Episode, ...] | None = None
+    decelerations: tuple[Episode, ...] | None = None
+    stv_ms: float | None = None
+    rmssd_ms: float | None = None
+    spectrum: Spectrum | None = None
+    baseline_times: Values = field(default_factory=lambda: np.empty(0))
+    baseline_trace: Values = field(default_factory=lambda: np.empty(0))
+    """The baseline around each of `baseline_times`, or NaN."""
+
+    def rows(self) -> list[Row]:
+        """The measures as the window, the terminal and the exports print them."""
+        span_s = self.stop_s - self.start_s
+        span = f"{span_s:.0f} s" if span_s < 120 else f"{span_s / 60:.0f} min"
+        recent = f"last {BASELINE_MINUTES} min" if span_s > 60 * BASELINE_MINUTES else f"of {span}"
+        too_short = "needs 10 min" if span_s < STV_AFTER_S else "too little steady signal"
+        power = self.spectrum
+        return [
+            Row("Signal", f"{math.floor(100 * self.signal_share)}%", f"of {span}"),
+            _row("Baseline", self.baseline_bpm, "{:.0f} bpm", recent, "needs 2 steady min"),
+            _count("Accelerations", self.accelerations, span),
+            _count("Decelerations", self.decelerations, span),
+            _row("STV", self.stv_ms, "{:.1f} ms", "Dawes-Redman", too_short),
+            _row("RMSSD", self.rmssd_ms, "{:.1f} ms", "beat to beat"),
+            _row("LF power", power and power.lf_ms2, "{:.1f} ms²", "{}-{} Hz".format(*LF_HZ)),
+            _row("HF power", power and power.hf_ms2, "{:.1f} ms²", "{}-{} Hz".format(*HF_HZ)),
+            _row("LF/HF", power and power.ratio, "{:.1f}", ""),
+        ]
+
+
+def summarise(
+    history: BeatHistory, now_s: float, start_s: float | None = None, stop_s: float | None = None
+) -> Summary:
+    """Describe a span of a recording that has reached `now_s`: by default its last hour.
+
+    Only the span and half an hour on either side are read, however long the recording.
+    """
+    stop_s = max(0.0, now_s if stop_s is None else min(stop_s, now_s))
+    start_s = min(max(0.0, stop_s - RECENT_S if start_s is None else start_s), stop_s)
+    # Whole minutes of the recording, so that every span sees the same episodes.
+    from_s = 60 * (max(0.0, start_s - _CONTEXT_S) // 60)
+    to_s = min(now_s, 60 * math.ceil((stop_s + _CONTEXT_S) / 60))
+    span = slice(*(math.floor((time_s - from_s) * TRACE_HZ) for time_s in (start_s, stop_s)))
+    if span.start == span.stop:
+        return Summary(start_s, stop_s)
+    bpm = rate_at(history.between(from_s, to_s), np.arange(from_s, to_s, 1 / TRACE_HZ))
+    patterns = find_patterns(bpm, from_s)
+    minutes = slice(span.start // PER_MINUTE, math.ceil(span.stop / PER_MINUTE))
+    latest = baselines(patterns.quiet_bpm[: span.stop][-BASELINE_MINUTES * PER_MINUTE :])[-1]
+    summary = Summary(
+        start_s,
+        stop_s,
+        signal_share=float(np.isfinite(bpm[span]).mean()),
+        baseline_bpm=None if math.isnan(latest) else float(latest),
+        baseline_times=np.minimum(from_s + 60 * np.arange(minutes.start, minutes.stop) + 30, to_s),
+        baseline_trace=baselines(patterns.quiet_bpm)[minutes],
+    )
+    if summary.signal_share < LEAST_SIGNAL_SHARE:
+        return summary
+    normal = variability.normal_intervals(history.between(start_s, stop_s))
+    summary = replace(
+        summary,
+        rmssd_ms=variability.rmssd_ms(normal),
+        spectrum=variability.spectrum(normal, start_s, stop_s),
+    )
+    if np.isnan(summary.baseline_trace).all() and not patterns.episodes:
+        return summary
+    episodes = [e for e in patterns.episodes if e.stop_s > start_s and e.start_s < stop_s]
+    decelerations = tuple(each for each in episodes if each.change_bpm < 0)
+    return replace(
+        summary,
+        accelerations=tuple(each for each in episodes if each.change_bpm > 0),
+        decelerations=decelerations,
+        stv_ms=variability.short_term_variation_ms(normal, start_s, stop_s, decelerations),
+    )
+
+
+def _row(
+    name: str, value: float | None, form: str, note: str, why_not: str = "too little signal"
+) -> Row:
+    return Row(name, WITHHELD, why_not) if value is None else Row(name, form.format(value), note)
+
+
+def _count(name: str, episodes: tuple[Episode, ...] | None, span: str) -> Row:
+    prolonged = sum(each.prolonged for each in episodes or ())
+    note = f"in {span}, {prolonged} prolonged" if prolonged else f"in {span}"
+    return _row(name, None if episodes is None else len(episodes), "{}", note)

@@ -1,0 +1,1 @@
+"""A recording's results as files for other people and programs."""

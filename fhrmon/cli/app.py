@@ -1,8 +1,12 @@
 """The list of commands."""
 
+from typing import Annotated
+
 import typer
 
+from fhrmon.cli.analyze import analyze
 from fhrmon.cli.devices import devices
+from fhrmon.cli.monitor import monitor, run_monitor
 from fhrmon.cli.simulate import simulate
 
 app = typer.Typer(
@@ -15,10 +19,22 @@ app = typer.Typer(
 
 
 @app.callback(invoke_without_command=True)
-def _demo(context: typer.Context) -> None:
-    pass
+def _demo(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    if version:
+        from importlib import metadata
+
+        print(f"fhrmon {metadata.version('fhrmon')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from fhrmon.live.options import MonitorOptions
+
+        run_monitor(MonitorOptions())
 
 
-# One line per command.
+app.command()(monitor)
+app.command()(analyze)
 app.command()(simulate)
 app.command()(devices)

@@ -24,6 +24,9 @@ def finite_positive(value: float | None) -> float | None:
     return positive(value)
 
 
+Beats = Annotated[
+    Path | None, typer.Option("--beats", metavar="F.csv", help="Write the fetal beats to a file.")
+]
 Preset = Annotated[
     str | None,
     typer.Option(

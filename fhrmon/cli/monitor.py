@@ -1,0 +1,117 @@
+"""`fhrmon monitor`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fhrmon.cli.errors import complain
+from fhrmon.cli.options import (
+    Assignments,
+    Beats,
+    Channels,
+    Config,
+    Fs,
+    LslNetwork,
+    Preset,
+    build_settings,
+    finite_positive,
+    positive,
+)
+
+if TYPE_CHECKING:
+    from fhrmon.live.options import MonitorOptions
+
+SOURCE_HELP = "A file, demo[:SCENARIO], hackeeg:PORT, cyton:PORT or lsl[:NAME]."
+
+
+def monitor(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help=SOURCE_HELP)],
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Show the monitor in the terminal.")
+    ] = False,
+    duration: Annotated[
+        float | None,
+        typer.Option(metavar="S", callback=finite_positive, help="Stop after this much signal."),
+    ] = None,
+    speed: Annotated[
+        float,
+        typer.Option(
+            metavar="X", callback=positive, help="Times real time for a file or the demo, or inf."
+        ),
+    ] = 1.0,
+    beats: Beats = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="F.bdf", help="Record the raw leads to a new file.")
+    ] = None,
+    screenshot: Annotated[
+        Path | None, typer.Option(metavar="F.png", help="Save the window at the end.")
+    ] = None,
+    publish: Annotated[
+        bool, typer.Option("--publish", help="Send rates and beats out as LSL streams.")
+    ] = False,
+    preset: Preset = None,
+    config: Config = None,
+    assignments: Assignments = None,
+    channels: Channels = None,
+    fs: Fs = None,
+    lsl_network: LslNetwork = False,
+) -> None:
+    """Monitor an amplifier, a replayed file or the demo."""
+    from fhrmon.cli.destinations import check_destinations
+    from fhrmon.live.options import MonitorOptions
+
+    options = MonitorOptions(
+        source=source,
+        settings=build_settings(preset, config, assignments),
+        logged_settings=not (preset or config or assignments),
+        channels=channels,
+        fs=fs,
+        speed=speed,
+        duration_s=duration,
+        beats=beats,
+        record=record,
+        screenshot=screenshot,
+        publish=publish,
+        lsl_network=lsl_network,
+    )
+    check_destinations({"--beats": beats, "--record": record, "--screenshot": screenshot})
+    run_monitor(options, headless)
+
+
+def run_monitor(options: "MonitorOptions", headless: bool = False) -> None:
+    """Monitor in the window if there can be one, else in the terminal. A failure exits with 1."""
+    from fhrmon.errors import describe
+    from fhrmon.gui.display import has_display
+
+    if has_display() and not headless:
+        error = _in_window(options)
+    elif options.screenshot:
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"  # A picture needs a window, but no screen.
+        error = _in_window(options)
+    else:
+        from fhrmon.cli.terminal import run_terminal
+
+        if not headless:
+            print("There is no display, so the monitor runs in the terminal.", file=sys.stderr)
+        error = run_terminal(options)
+    if error:
+        complain(describe(error))
+        raise typer.Exit(1)
+
+
+def _in_window(options: "MonitorOptions") -> BaseException | None:
+    from fhrmon.errors import MonitorError
+
+    try:
+        import PySide6.QtWidgets  # noqa: F401
+    except ImportError as error:
+        raise MonitorError(
+            f"Qt did not load ({error}): run `make system` to install its libraries, "
+            "or use `fhrmon monitor SOURCE --headless`."
+        ) from None
+    from fhrmon.gui.app import run_window
+
+    return run_window(options)

@@ -22,6 +22,7 @@ class Demo:
         self._seed = seed
         self._pacer = Pacer(FS, speed)
         self._is_open = False
+        self._due = 0
 
     @property
     def speed(self) -> float:
@@ -45,13 +46,18 @@ class Demo:
         """Start the scenario from its beginning."""
         self.simulation = Simulation(SCENARIOS[self.name], self._seed, FS)
         self._is_open = True
+        self._due = 0
         return SourceInfo(f"demo:{self.name}", FS, LABELS, (Role.ABDOMINAL,) * N_LEADS)
 
     def read(self) -> Block | None:
         """Return the samples that are due, or None once closed."""
         if self.simulation is None or not self._is_open:
             return None
-        return Block(self.simulation.read(self._pacer.wait()))
+        self._due += self._pacer.wait()
+        end, scenario = self._due, self.simulation.scenario
+        if scenario.stalls and scenario.event_s and end < scenario.event_s[1] * FS:
+            end = min(end, round(scenario.event_s[0] * FS))
+        return Block(self.simulation.read(end - self.simulation.position))
 
     def close(self) -> None:
         """End the stream."""

@@ -200,6 +200,13 @@ _ALARMS = {
         duration_s=180,
         event_s=(30, 150),
     ),
+    "stall": Scenario(
+        "The source sends nothing from 30 s to 50 s",
+        Purpose.ALARM,
+        faults=(Fault(Damage.MISSING, ALL_LEADS, 30, 20),),
+        event_s=(30, 50),
+        stalls=True,
+    ),
 }
 
 SCENARIOS: dict[str, Scenario] = {

@@ -114,3 +114,5 @@ class Scenario:
     """The largest electrode offset."""
     gains: tuple[float, ...] = (1.0,) * N_LEADS
     faults: tuple[Fault, ...] = ()
+    stalls: bool = False
+    """Whether the demo source falls silent during the event."""

@@ -1,0 +1,68 @@
+"""Running the live pipeline over a whole record, noting when each beat came."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from drivers.source import Samples
+from fhrmon.evaluation.scores import Times
+from fhrmon.results import Beat
+from fhrmon.settings import Settings
+
+CHUNK_S = 0.02  # as an amplifier delivers; the measured delay is too long by at most this
+
+
+@dataclass
+class Run:
+    """What the pipeline handed over."""
+
+    fetal_beats: list[Beat] = field(default_factory=list)
+    maternal_beats: list[Beat] = field(default_factory=list)
+    handed_s: list[float] = field(default_factory=list)
+    """For each fetal beat, how much signal had gone in when it came out."""
+    duration_s: float = 0.0
+
+    @property
+    def fetal_times(self) -> Times:
+        """The fetal R peaks in seconds."""
+        return np.array([beat.time for beat in self.fetal_beats])
+
+    @property
+    def maternal_times(self) -> Times:
+        """The maternal R peaks in seconds."""
+        return np.array([beat.time for beat in self.maternal_beats])
+
+
+def run_pipeline(
+    blocks: Iterable[Samples],
+    fs: float,
+    n_channels: int,
+    settings: Settings | None = None,
+    chest_leads: Sequence[int] = (),
+    chunk_s: float = CHUNK_S,
+    guarded: bool = True,
+) -> Run:
+    """Feed the blocks in small chunks. Longer chunks give the same beats sooner, but no delay."""
+    from fhrmon.pipeline import Pipeline
+
+    pipeline = Pipeline(fs, n_channels, settings, chest_leads=tuple(chest_leads), guarded=guarded)
+    run = Run()
+    size = max(1, round(chunk_s * fs))
+    n_fed = 0
+
+    def keep(fetal_beats: list[Beat], maternal_beats: list[Beat]) -> None:
+        run.fetal_beats += fetal_beats
+        run.maternal_beats += maternal_beats
+        run.handed_s += [n_fed / fs] * len(fetal_beats)
+
+    for block in blocks:
+        for start in range(0, len(block), size):
+            chunk = block[start : start + size]
+            n_fed += len(chunk)
+            output = pipeline.process(chunk)
+            keep(output.fetal_beats, output.maternal_beats)
+    output = pipeline.flush()
+    keep(output.fetal_beats, output.maternal_beats)
+    run.duration_s = n_fed / fs
+    return run

@@ -1,0 +1,63 @@
+"""The enhanced fetal signal, with the detector's threshold and the beats it found."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from fhrmon.gui import theme
+from fhrmon.gui.strips import FETCHED_S, steady_scale, thinned
+from fhrmon.gui.trace_plot import LEGEND_WIDTH, Canvas, Row
+from fhrmon.gui.widgets import STRETCH, Label, column, row
+from fhrmon.live.session import Session
+
+MARK_HEIGHT = 1.38
+"""Beat marks sit above the signal, which is drawn up to 1.2 times its scale."""
+
+
+class DetectionPlot(QWidget):
+    """A measured beat is a solid dot. A beat that a method filled in is a grey ring."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas = Canvas()
+        self.canvas.box.setYRange(-0.7, 1.6, padding=0)
+        self.threshold = self.canvas.add_curve(theme.MUTED)
+        self.threshold.setPen(pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine))
+        self.curve = self.canvas.add_curve(theme.FETAL)
+        self.measured = pg.ScatterPlotItem(size=8, pen=None, brush=theme.TEXT)
+        self.inserted = pg.ScatterPlotItem(size=8, pen=theme.MUTED, brush=None)
+        self.canvas.box.addItem(self.measured, ignoreBounds=True)
+        self.canvas.box.addItem(self.inserted, ignoreBounds=True)
+        self._scale = math.nan
+
+        self.key = Label("", theme.MUTED, 12)
+        legend = QWidget()
+        legend.setFixedWidth(LEGEND_WIDTH)
+        title = Label("Enhanced fetal signal", theme.FETAL)
+        legend.setLayout(column(STRETCH, title, self.key, STRETCH, spacing=1))
+        self.setLayout(row(legend, self.canvas, spacing=0))
+        self.setMinimumHeight(52)
+
+    def show_session(self, session: Session) -> None:
+        """Draw the newest stretch."""
+        strip = session.trace("enhanced", FETCHED_S)
+        if strip is None:
+            for item in (self.curve, self.threshold, self.measured, self.inserted):
+                item.setData([], [])
+            return
+        threshold = session.threshold or 0.0
+        peak = max(Row("", strip, 0, "").peak, threshold)
+        self._scale = steady_scale(peak, self._scale)
+        times, values = thinned(strip, 0)
+        self.curve.setData(times, np.clip(values / self._scale, -0.7, 1.2))
+        self.threshold.setData([strip.start_s, strip.end_s], [threshold / self._scale] * 2)
+
+        measured = session.fetal.between(strip.start_s, strip.end_s).times
+        inserted = session.inserted.between(strip.start_s, strip.end_s).times
+        self.measured.setData(measured, np.full(len(measured), MARK_HEIGHT))
+        self.inserted.setData(inserted, np.full(len(inserted), MARK_HEIGHT))
+        filled_in = "\n○ filled in, not measured" if len(session.inserted) else ""
+        self.key.setText(f"● beat   - - threshold {threshold:.3g}{filled_in}")

@@ -1,0 +1,165 @@
+"""One editor for each setting, chosen by its type, with its unit, range, help and reset."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QLocale, QSignalBlocker, Qt
+from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QWidget
+
+from fhrmon.errors import printable
+from fhrmon.gui import theme
+from fhrmon.gui.widgets import STRETCH, Choice, Label, Paragraph, button, column, row
+from fhrmon.settings.changes import Field, value_text
+
+OnEdit = Callable[[Any], None]
+
+EDITOR_WIDTH = 112
+_UNIT_WORDS = {"s", "ms", "db", "hz", "percent", "uv"}
+
+
+class NumberEditor(QDoubleSpinBox):
+    """A number within its range. What is typed counts only once it is complete."""
+
+    def __init__(self, field: Field, on_edit: OnEdit) -> None:
+        super().__init__()
+        is_whole = isinstance(field.default, int)
+        self.setLocale(QLocale.c())
+        self.setDecimals(0 if is_whole else 8)
+        self.setRange(field.spec.low or 0, field.spec.high or 0)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.valueChanged.connect(lambda value: on_edit(int(value) if is_whole else value))
+
+    def show_value(self, value: float) -> None:
+        self.setValue(value)
+
+    def stepBy(self, steps: int) -> None:
+        """Step in the second digit, so that one click suits both 0.01 and 10."""
+        if self.decimals() > 0:
+            size = abs(self.value()) * (1.001 if steps * self.value() > 0 else 0.999)
+            exponent = int(f"{size:e}".partition("e")[2]) if size else -1
+            self.setSingleStep(10.0 ** (exponent - 1))
+        super().stepBy(steps)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.8f}".rstrip("0").rstrip(".")
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        """Read a comma as a decimal point. Qt would drop it, and make 15 of 1,5."""
+        return super().validate(text.replace(",", "."), position)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling the panel must not move an alarm limit.
+
+
+class ChoiceEditor(Choice):
+    """One of a few words."""
+
+    def __init__(self, field: Field, on_edit: OnEdit) -> None:
+        super().__init__()
+        self.addItems(field.spec.choices)
+        self.currentTextChanged.connect(on_edit)
+
+    def show_value(self, value: str) -> None:
+        self.setCurrentText(value)
+
+
+class SwitchEditor(QCheckBox):
+    """On or off."""
+
+    def __init__(self, on_edit: OnEdit) -> None:
+        super().__init__("On")
+        self.toggled.connect(on_edit)
+
+    def show_value(self, value: bool) -> None:
+        self.setChecked(value)
+
+
+class LeadsEditor(QWidget):
+    """A box for each lead, ticked while it is in use. Its value is the leads left out."""
+
+    def __init__(self, on_edit: OnEdit) -> None:
+        super().__init__()
+        self.boxes: list[QCheckBox] = []
+        self._on_edit = on_edit
+        self._excluded: tuple[int, ...] = ()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+
+    def show_leads(self, labels: list[str]) -> None:
+        """Offer these leads."""
+        for box in self.boxes:
+            box.deleteLater()
+        self.boxes = [QCheckBox(printable(label)[:16].replace("&", "&&")) for label in labels]
+        for at, box in enumerate(self.boxes):
+            box.clicked.connect(self._report)
+            self._grid.addWidget(box, *divmod(at, 2))
+        self.show_value(self._excluded)
+
+    def show_value(self, value: tuple[int, ...]) -> None:
+        self._excluded = value
+        for number, box in enumerate(self.boxes, 1):
+            box.setChecked(number not in value)
+
+    def _report(self) -> None:
+        self._on_edit(tuple(n for n, box in enumerate(self.boxes, 1) if not box.isChecked()))
+
+
+Editor = NumberEditor | ChoiceEditor | SwitchEditor | LeadsEditor
+
+
+class SettingRow(QWidget):
+    """A setting's name, editor, unit and reset button, above its help and range."""
+
+    def __init__(self, field: Field, on_edit: OnEdit) -> None:
+        super().__init__()
+        self.field = field
+        self.editor = _editor_for(field, on_edit)
+        self.editor.setAccessibleName(field.name)
+        tip = f"Reset {field.name} to {value_text(field.default)}"
+        self.reset = button("Reset", lambda: on_edit(field.default), tip, small=True)
+        self._shown: Any = None
+        if isinstance(self.editor, LeadsEditor):
+            self.help = Paragraph("Untick a lead to leave it out.", theme.MUTED, 11)
+            top = column(row(Label("Leads in use"), STRETCH, self.reset), self.editor, spacing=2)
+        else:
+            self.help = Paragraph(_help_text(field), theme.MUTED, 11)
+            self.editor.setFixedWidth(EDITOR_WIDTH)
+            top = row(Paragraph(_title(field)), self.editor, self.reset)
+            top.setStretch(0, 1)
+        self.setLayout(column(top, self.help, spacing=2))
+
+    def show_value(self, value: Any, force: bool = False) -> None:
+        """Show the value in force. An unchanged one does not disturb somebody's typing."""
+        if force or value != self._shown:
+            self._shown = value
+            with QSignalBlocker(self.editor):
+                self.editor.show_value(value)
+            self.reset.setEnabled(value != self.field.default)
+
+
+def _editor_for(field: Field, on_edit: OnEdit) -> Editor:
+    if isinstance(field.default, bool):
+        return SwitchEditor(on_edit)
+    if field.spec.choices:
+        return ChoiceEditor(field, on_edit)
+    if isinstance(field.default, tuple):
+        return LeadsEditor(on_edit)
+    return NumberEditor(field, on_edit)
+
+
+def _title(field: Field) -> str:
+    """`low_delay_s` in seconds is "Low delay (s)"."""
+    words = field.key.split("_")
+    if len(words) > 1 and words[-1] in _UNIT_WORDS | {field.spec.unit}:
+        words.pop()
+    unit = f" ({field.spec.unit})".replace("× ", "×\N{NO-BREAK SPACE}") if field.spec.unit else ""
+    return " ".join(words).capitalize() + unit
+
+
+def _help_text(field: Field) -> str:
+    spec = field.spec
+    if spec.low is None or spec.high is None:
+        return spec.help
+    return f"{spec.help} From {spec.low:g} to {spec.high:g}."

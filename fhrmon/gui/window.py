@@ -1,0 +1,181 @@
+"""The main window: it lays the panels out, and hands each the session's news on a timer."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QElapsedTimer, Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QSplitter, QWidget
+
+from drivers.files import MissingRateError
+from fhrmon.errors import describe
+from fhrmon.gui.banner import Banner
+from fhrmon.gui.chart_panel import ChartPanel
+from fhrmon.gui.dialogs import present
+from fhrmon.gui.export_button import ExportButton
+from fhrmon.gui.log_panel import LogPanel
+from fhrmon.gui.monitor import Monitor
+from fhrmon.gui.rates import RatesPanel
+from fhrmon.gui.screenshot import save_screenshot
+from fhrmon.gui.signals_panel import SignalsPanel
+from fhrmon.gui.sound import Annunciator
+from fhrmon.gui.source_dialog import rate_question
+from fhrmon.gui.speaker import Speaker
+from fhrmon.gui.status_line import Messages
+from fhrmon.gui.toolbar import Toolbar
+from fhrmon.gui.tuning_panel import TuningPanel
+from fhrmon.gui.widgets import column, row
+from fhrmon.live.options import MonitorOptions
+from fhrmon.live.session import Session
+from fhrmon.live.snapshot import Phase, Snapshot
+
+FRAME_MS = 32
+"""A little over 30 frames a second, for the scrolling signals."""
+PANELS_MS = 90
+"""Everything else is renewed this often, which is enough for a flashing alarm."""
+
+
+class MainWindow(QWidget):
+    """With `closes_by_itself` it asks no questions, and closes when the stream ends."""
+
+    def __init__(
+        self,
+        options: MonitorOptions,
+        closes_by_itself: bool = False,
+        speaker: Speaker | None = None,
+    ) -> None:
+        super().__init__()
+        self.monitor = Monitor(options)
+        self.annunciator = Annunciator(self, speaker or Speaker())
+        self._closes_by_itself = closes_by_itself
+        self._first_session = self.monitor.session
+        self._shown_session: Session | None = None
+        self._shown_events = 0
+        self._has_handled_end = False
+        self._make_panels()
+        self._lay_out()
+        self._since_panels = QElapsedTimer()
+        self._frames = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._frames.timeout.connect(self.draw_frame)
+        self._show_panels(self.monitor.session.snapshot())
+
+    def _make_panels(self) -> None:
+        self.messages = Messages()
+        self.banner = Banner(self.monitor)
+        self.rates = RatesPanel()
+        self.chart = ChartPanel()
+        self.signals = SignalsPanel()
+        self.tuning = TuningPanel(self.monitor.settings, self.monitor.configure)
+        self.log = LogPanel()
+        export = ExportButton(self.monitor, self.messages, lambda: self.chart.paper)
+        self.toolbar = Toolbar(
+            self.monitor, self.messages, export, self._show_tuning, self.log.setVisible
+        )
+
+    def _lay_out(self) -> None:
+        upper = QWidget()
+        upper_row = row(self.rates, self.chart)
+        upper_row.setStretch(0, 1)
+        upper_row.setStretch(1, 3)
+        upper.setLayout(upper_row)
+        halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=6)
+        halves.addWidget(upper)
+        halves.addWidget(self.signals)
+        halves.setSizes([1100, 900])
+        middle = row(halves, self.tuning, self.log)
+        layout = column(self.banner, self.toolbar, self.messages.box, middle, self.messages.line)
+        layout.setStretch(3, 1)
+        layout.setContentsMargins(8, 8, 8, 4)
+        self.setLayout(layout)
+        self.tuning.hide()
+        self.log.hide()
+        self.setFocus()
+
+    def fill_screen(self) -> None:
+        """Take the whole screen, also where there is no window manager to see to it."""
+        self.setGeometry(self.screen().availableGeometry())
+        self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def start(self) -> None:
+        """Start monitoring."""
+        self.monitor.session.start()
+        self.annunciator.start()
+        self._frames.start()
+
+    def draw_frame(self) -> None:
+        """Bring the window up to date. Alarms and rates go first, in case something else fails."""
+        session = self.monitor.session
+        snapshot = session.snapshot()
+        if snapshot.phase in (Phase.ENDED, Phase.FAILED) and not self._has_handled_end:
+            self._has_handled_end = True
+            self._handle_end(session, snapshot)
+            return
+        if self._since_panels.hasExpired(PANELS_MS) or session is not self._shown_session:
+            self._show_panels(snapshot)
+        self.signals.draw_frame(session, snapshot)
+
+    def _show_panels(self, snapshot: Snapshot) -> None:
+        self._since_panels.start()
+        session = self.monitor.session
+        if session is not self._shown_session:
+            self._begin(session)
+        self.annunciator.follow(snapshot.sounding)
+        self.banner.show_snapshot(snapshot)
+        self.rates.show_snapshot(snapshot)
+        for event in session.events.since(self._shown_events):
+            self._shown_events = event.number
+            self.log.add(event, snapshot)
+            self.messages.show_event(event, snapshot)
+        self.messages.line.show_snapshot(snapshot, self.annunciator.is_mute)
+        self.toolbar.show_snapshot(snapshot)
+        self.chart.show_session(session, snapshot, self.monitor.not_live())
+        if self.tuning.isVisible():
+            self.tuning.show_snapshot(snapshot)
+
+    def _begin(self, session: Session) -> None:
+        """Leave nothing of the last source on the screen."""
+        self._shown_session, self._shown_events, self._has_handled_end = session, 0, False
+        self.setWindowTitle(f"{self.monitor.options.source} – fhrmon".replace("[*]", ""))
+        self.log.lines.clear()
+        self.messages.clear()
+        self.chart.clear()
+
+    def _show_tuning(self, wanted: bool) -> None:
+        self.tuning.show_snapshot(self.monitor.session.snapshot())
+        self.tuning.setVisible(wanted)
+
+    def _handle_end(self, session: Session, snapshot: Snapshot) -> None:
+        if self._closes_by_itself:
+            self.close()
+        elif isinstance(session.error, MissingRateError):
+            present(rate_question(self, self.monitor.options, self.monitor.switch))
+        elif session is self._first_session and session.error and snapshot.info is None:
+            self.close()  # The command line is wrong, so the terminal gets the message.
+
+    def show_failure(self, error: BaseException) -> None:
+        """Report a failure of the window itself. Monitoring and recording go on."""
+        self.monitor.fail(error)
+        self.messages.problem(describe(error))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._frames.stop()
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
+        if self.monitor.options.screenshot:
+            self._take_screenshot(self.monitor.options.screenshot)
+        self.hide()
+        self.annunciator.stop()
+        self.monitor.session.stop()
+
+    def _take_screenshot(self, path: Path) -> None:
+        """At the end of a stream the rates are dashes, so it shows the moment before."""
+        session = self.monitor.session
+        snapshot = session.snapshot()
+        if snapshot.phase is Phase.ENDED:
+            snapshot = session.last_running or snapshot
+        self._show_panels(snapshot)
+        self.chart.catch_up(session, snapshot, self.monitor.not_live())
+        self.signals.catch_up(session, snapshot)
+        try:
+            save_screenshot(self, path)
+        except OSError as error:
+            self.monitor.fail(error)

@@ -86,6 +86,8 @@ class BdfFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records = 0
+        self.spare_bytes = 0
+        """The room for annotations that is left in the last record."""
         self._size = 0
         self._record_s = Decimal(1)
         try:
@@ -108,12 +110,19 @@ class BdfFile:
             by_lead = np.ascontiguousarray(digital.T).view(np.uint8).reshape(-1, 4)
             data += by_lead[:, :3].tobytes()
             clock = f"+{number * self._record_s:f}\x14\x14\0".encode()
-            data += (clock + annotations).ljust(ANNOTATION_BYTES, b"\0")
+            self.spare_bytes = ANNOTATION_BYTES - len(clock + annotations)
+            data += clock + annotations + bytes(self.spare_bytes)
         self._append(bytes(data))
         # Only now, as readers accept a count below the truth but refuse one above it.
         self.records += len(records)
         self._file.seek(_RECORD_COUNT_OFFSET)
         self._file.write(_field(self.records, 8))
+        os.fsync(self._file.fileno())
+
+    def add_to_last_record(self, annotations: bytes) -> None:
+        """Fill up to `spare_bytes` with annotations that came after the last sample."""
+        self._file.seek(self._size - self.spare_bytes)
+        self.spare_bytes -= self._file.write(annotations)
         os.fsync(self._file.fileno())
 
     def _append(self, data: bytes) -> None:
@@ -162,10 +171,12 @@ def _header(info: SourceInfo, record_s: Decimal, scale: Scale, start: datetime) 
         start = datetime(1985, 1, 1)
     date = f"{start.day:02}-{_MONTHS.split()[start.month - 1]}-{start.year}"
     count = round(info.fs)
+    # A lead must not pass for the annotation signal.
+    labels = [label.replace("DF Annotations", "DF_Annotations") for label in info.labels]
     # Label, transducer, unit, physical range, digital range, filters, samples per record, spare.
     leads = [
         (label, role, "uV", f"{-top:.8g}", f"{top:.8g}", MISSING, DIGITAL_MAX, "", count, "")
-        for label, role, top in zip(info.labels, info.roles, scale.ranges_uv, strict=True)
+        for label, role, top in zip(labels, info.roles, scale.ranges_uv, strict=True)
     ]
     notes = ("BDF Annotations", "", "", -1, 1, -(2**23), 2**23 - 1, "", ANNOTATION_BYTES // 3, "")
     signals = [*leads, notes]

@@ -108,10 +108,16 @@ class Recorder:
         count = min((end - self._cursor.position) // self._per_record, _BATCH_RECORDS)
         if count > 0:
             self._write(self._read(count * self._per_record))
-        elif self._ring.closed:
+            return
+        self._annotate_last_record()  # Events must reach the disk while the source is silent too.
+        if self._ring.closed:
             if self._cursor.waiting < self._per_record:
                 self.ready.set()  # If there is no scale by now, the signal is too short for one.
             time.sleep(_POLL_S / 10)
+
+    def _annotate_last_record(self) -> None:
+        if notes := self._take_notes(self._file.spare_bytes - 1):  # A zero must end the list.
+            self._file.add_to_last_record(notes)
 
     def _write_last_records(self, stop_at: int) -> None:
         rest = self._read(max(0, stop_at - self._cursor.position))
@@ -119,6 +125,8 @@ class Recorder:
         if count == 0:
             return
         self._add_note(count / self._info.fs, last_entry(count))
+        if len(rest) == 0:
+            self._annotate_last_record()
         while self._notes:
             record = np.full((self._per_record, self._ring.columns), np.nan)
             record[: len(rest)] = rest
@@ -147,8 +155,12 @@ class Recorder:
         )
 
     def _annotations(self, record: Samples, number: int) -> bytes:
-        data = _gap_annotations(~np.isfinite(record), number * self._per_record, self._info.fs)
-        while self._notes and len(data) + len(self._notes[0]) <= _ROOM_BYTES:
+        gaps = _gap_annotations(~np.isfinite(record), number * self._per_record, self._info.fs)
+        return gaps + self._take_notes(_ROOM_BYTES - len(gaps))
+
+    def _take_notes(self, room_bytes: int) -> bytes:
+        data = b""
+        while self._notes and len(data) + len(self._notes[0]) <= room_bytes:
             data += self._notes.popleft()
         return data
 

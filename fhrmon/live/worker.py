@@ -19,7 +19,7 @@ from fhrmon.settings.changes import all_fields, differences, value_text, with_ch
 from fhrmon.settings.methods import ChainSettings
 
 _POLL_S = 0.1
-_DRAIN_S = 0.5
+_DRAIN_S = 2.0
 """How long it goes on with samples that are still waiting when it is stopped."""
 _SAME_BEAT_S = 0.15
 """Two pipelines' beats that lie this close are one beat."""
@@ -85,7 +85,8 @@ class Worker:
             while not self._cursor.finished and time.monotonic() < self._give_up_at:
                 self.alive_at = time.monotonic()
                 self._step()
-            self._deliver(self._analysis.flush())
+            if self._cursor.finished:  # Any earlier, and a replay would give other beats.
+                self._deliver(self._analysis.flush())
         finally:
             self._cursor.release()
 

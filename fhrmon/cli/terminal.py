@@ -5,8 +5,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 
 from rich.console import Console
 from rich.live import Live
@@ -18,6 +18,7 @@ from fhrmon.errors import printable
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import COMPILING_MESSAGE, Phase, Snapshot
+from fhrmon.live.stopping import stop_requests
 from fhrmon.sources import is_demo
 
 NOT_CERTIFIED = "Research software, not a certified medical device."
@@ -37,7 +38,7 @@ def run_terminal(options: MonitorOptions) -> Exception | None:
     session = Session(options)
     console = Console(highlight=False, markup=False, emoji=False)
     screen = Screen(session, console)
-    with _stop_requests() as requests, screen.status:
+    with stop_requests() as requests, screen.status:
         session.start()
         try:
             _on_enter(session.acknowledge)
@@ -127,21 +128,6 @@ def _alarm_lines(snapshot: Snapshot) -> list[Text]:
         Text(printable(alarm.text), "" if alarm.acknowledged else _STYLES[alarm.priority])
         for alarm in snapshot.alarms
     ]
-
-
-@contextmanager
-def _stop_requests() -> Iterator[list[int]]:
-    """Collect Ctrl-C, `kill` and a closed terminal, so that each ends the files properly."""
-    requests: list[int] = []
-    wanted = [signal.SIGINT, signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-        wanted.append(signal.SIGHUP)  # Not under `nohup`.
-    earlier = {each: signal.signal(each, lambda got, _: requests.append(got)) for each in wanted}
-    try:
-        yield requests
-    finally:
-        for each, handler in earlier.items():
-            signal.signal(each, handler)
 
 
 def _on_enter(action: Callable[[], None]) -> None:

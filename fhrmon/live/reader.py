@@ -44,9 +44,8 @@ class Reader:
 
     @property
     def stall(self) -> str | None:
-        """Why no signal is arriving from a device, or None if it is."""
-        watched = self._info.live and not self._ring.closed
-        silent = watched and time.monotonic() - self._heard_at > STALLED_AFTER_S
+        """Why no signal is arriving, or None if it is."""
+        silent = not self._ring.closed and time.monotonic() - self._heard_at > STALLED_AFTER_S
         return self._outage or ("no samples are arriving" if silent else None)
 
     def stop(self) -> None:
@@ -63,6 +62,8 @@ class Reader:
                 self._take_news(block)
                 if len(block.samples):
                     self._write(block.samples[: self._samples_left()])
+                elif getattr(self._source, "paused", False):
+                    self._heard_at = time.monotonic()
         finally:
             self._ring.close()
             self._source.close()
@@ -93,10 +94,11 @@ class Reader:
     def _write(self, samples: Samples) -> None:
         missing = int(np.isnan(samples).all(axis=1).sum())
         self.missing_samples += missing
-        if missing < len(samples):  # A driver fills a silence with NaN.
+        if missing < len(samples) or not self._info.live:  # A driver fills a silence with NaN.
             self._heard_at = time.monotonic()
         room = len(samples) + round(KEPT_BEHIND_S * self._info.fs)
         while not self._info.live and not self._ring.wait_for_room(room, timeout_s=0.1):
+            self._heard_at = time.monotonic()  # It is not the source that holds things up.
             if self._stopping.is_set():
                 return
         self._ring.write(samples)

@@ -79,7 +79,7 @@ class Supervisor:
         self.findings.settings = journal.settings_at(0) or self.findings.settings
         if options.record:
             BdfFile(options.record).close()  # Only a trial, so that Ctrl-C leaves no empty file.
-        self.playback = file and Playback(file, self.findings)
+        self.playback = Playback(file, self.findings) if file else None
         for settings in (self.findings.settings, *journal.method_changes()):
             load_kernels(settings, self._compiling)
         self.phase = Phase.STARTING

@@ -45,4 +45,4 @@ class RecentTraces:
     def strip(self, name: str, seconds: float) -> Strip | None:
         """Copy the newest `seconds` of one signal."""
         ring = self._rings.get(name)
-        return ring and newest_strip(ring, FS, seconds, ring.end)
+        return newest_strip(ring, FS, seconds, ring.end) if ring else None

@@ -17,7 +17,7 @@ POOR_FIT = 0.5  # the share of a QRS's power that is left
 class TemplateSubtraction:
     """`estimate` is the mother in `leads`, and `residual` the rest."""
 
-    delay_s = BEFORE / FS  # behind the maternal beats
+    delay_s = (BEFORE + PAD) / FS  # behind the maternal beats
 
     def __init__(
         self, leads: Signal, usable: Signal, maternal: BeatLog, settings: Settings, start: int = 0

@@ -11,7 +11,16 @@ LEAD_SAMPLES = 2  # the delay line starts this far ahead, as the reference may b
 PEAK_MEMORY_S = 3.0  # spans a few maternal beats
 DIVERGED = 20.0  # times the target's peak
 NOTICE_EVERY = 10 * FS
-_LEAD = np.dtype([("reference_peak_power", "f8"), ("target_peak", "f8"), ("reset_at", "i8")])
+SURPRISE = 4.0  # times the peak power, which is then not yet that of a QRS
+SETTLING = round(1.3 * FS)  # so learning waits for one heartbeat
+_LEAD = np.dtype(
+    [
+        ("reference_peak_power", "f8"),
+        ("target_peak", "f8"),
+        ("learn_from", "i8"),
+        ("reset_at", "i8"),
+    ]
+)
 
 
 class Adaline:
@@ -97,6 +106,8 @@ def _adapt(
                     sample = reference[row + tap, first + each]
                     value += weights[column, each, tap] * sample
                     power += sample * sample
+            if power > SURPRISE * lead.reference_peak_power:
+                lead.learn_from = start + row + SETTLING
             lead.reference_peak_power = max(lead.reference_peak_power * fading + 1e-200, power)
             lead.target_peak = max(lead.target_peak * fading + 1e-200, abs(target[row, column]))
             if value * value > DIVERGED**2 * (lead.target_peak**2 + lead.reference_peak_power):
@@ -104,6 +115,8 @@ def _adapt(
                 if start + row - leads[0].reset_at >= NOTICE_EVERY:
                     leads[0].reset_at, report = start + row, True
             estimate[row, column] = value
+            if start + row < lead.learn_from:
+                continue
             step = rate * (target[row, column] - value) / lead.reference_peak_power
             for each in range(n_references):
                 for tap in range(taps):

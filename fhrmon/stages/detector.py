@@ -3,11 +3,12 @@
 import numpy as np
 
 from fhrmon.settings import Settings
+from fhrmon.stages.candidates import find_candidates
 from fhrmon.stages.combiner import measure_noise
 from fhrmon.stages.hearts import FETUS
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal
 from fhrmon.stages.track import LOWEST_HEIGHT, WINDOW
-from fhrmon.stages.viterbi import best_path, find_candidates
+from fhrmon.stages.viterbi import best_path
 
 MATERNAL_NOISE = 3.0  # how much noisier the mother's beats are taken to be than the rest
 

@@ -19,7 +19,7 @@ from fhrmon.stages.track import WINDOW, Step, Track
 
 FIRST_SEARCH = samples(4)
 SEARCH_EVERY = samples(1)  # while the track is weak
-PROBATION = samples(2)  # a challenger has this long before a newer one may replace it
+PROBATION = 3  # a challenger has this long before a newer one may replace it
 IDENTITY_EVERY = samples(5)
 LOST_AFTER = samples(2)  # without a beat
 LOCK_BEATS = 8
@@ -67,9 +67,9 @@ class FetalTracker:
     def advance(self) -> None:
         """Take every hop that is complete."""
         combiner = self._combiner
-        while self._maternal.end >= combiner.end + HOP and combiner.take_hop():
-            maternal = self._maternal.between(combiner.end - WINDOW, combiner.end)
-            for step in self._steps(maternal):
+        while self._maternal.end >= combiner.end + 2 * HOP and combiner.take_hop():
+            maternal = self._maternal.between(combiner.end - WINDOW, combiner.end + HOP)
+            if step := self._steps(maternal):
                 self._report(step)
             if combiner.end >= self._next_search and self._is_weak():
                 self._search()
@@ -81,7 +81,7 @@ class FetalTracker:
         return self.reporter.take()
 
     def _steps(self, maternal: list[float]) -> list[Step]:
-        steps = self.track.take_hop(maternal, self._lowest_z) if self.track else []
+        steps = self.track.take_hop(maternal, self._lowest_z) if self.track else None
         if (challenger := self._challenger) is None:
             return steps
         challenging = challenger.take_hop(maternal, self._lowest_z)
@@ -100,7 +100,7 @@ class FetalTracker:
         self._strength = WEAK_Z + 1
         self.reporter.interrupt()
         earliest = self.reporter.last_position + FETUS.shortest_rr
-        return [step for step in challenging if step.position > earliest]
+        return challenging if challenging.position > earliest else None
 
     def _report(self, step: Step) -> None:
         track, end = self.track, self._combiner.end
@@ -129,7 +129,11 @@ class FetalTracker:
 
     def _search(self) -> None:
         end, challenger = self._combiner.end, self._challenger
-        if challenger and (end - challenger.born < PROBATION or challenger.presence.outlook > 6):
+        if challenger and (
+            challenger.n_judged < PROBATION
+            and end - challenger.born < 3000
+            or challenger.presence.outlook > 6
+        ):
             return
         self._next_search = end + SEARCH_EVERY
         maternal = self._maternal.between(end - SEARCH_WINDOW, end)

@@ -21,10 +21,12 @@ class Heart:
     slack: int
     """How far behind that a beat may still be added, when the best path moves it."""
     memory_beats: int
+    guesses: int
+    """How many events a search tries as a first beat."""
     phase: int
     """Where within `HOP` its hops end: just behind the stage before, so that it need not wait."""
 
 
 # The RR limits leave room for variability and premature beats beyond 50-240 bpm.
-FETUS = Heart(7, 2, 0.01, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 44)
-MOTHER = Heart(5, 6, 0.03, 0.28 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 80)
+FETUS = Heart(7, 2, 0.01, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 10, 44)
+MOTHER = Heart(5, 6, 0.03, 0.28 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 4, 80)

@@ -19,7 +19,7 @@ CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
 CLEARLY_LARGER = 3.0
 LARGEST_LONE_FETUS_UV = 150.0
-LOCK_SCATTER = 7.0  # samples; two hearts do not keep time with each other as well as this
+LOCK_SCATTER = 20.0  # samples; two hearts do not keep time with each other as well as this
 
 _TAPER = np.minimum(np.hanning(mean_beat.LENGTH + 2)[1:-1] * 3, 1)[:, np.newaxis]
 _HZ = np.fft.rfftfreq(128, 1 / FS)

@@ -22,6 +22,7 @@ SEARCH_EVERY = samples(1.4)  # while she is not found
 LONGEST_BETWEEN_REVIEWS = samples(60)
 TOCDS_THRESHOLD_DB = 3.0
 CREDIBLE_SCORE = 5.0  # per beat
+SAME_RATE = 0.08
 LOWEST_Z = 2.5
 CLEARLY_ADULT_HZ = 19.0
 LONE_FETUS_RR = 0.55 * FS  # 109 bpm
@@ -63,7 +64,7 @@ class MaternalTracker:
     def _follow(self) -> None:
         if self._track is None:
             return
-        for step in self._track.take_hop([], LOWEST_Z):
+        if step := self._track.take_hop([], LOWEST_Z):
             self.reporter.add(step, self._track.usual_rr)
             if step.seen or (step.z > 2 * LOWEST_Z and step.height > 0.5):
                 self.beats.add(step.position)
@@ -99,15 +100,12 @@ class MaternalTracker:
             return None
         search.remove(first)
         second = search.best(TOCDS_THRESHOLD_DB)
-        if (
-            second
-            and _credible(second)
-            and not identity.is_locked(second.positions, first.positions)
-        ):
+        # At the same rate, the second may be the first one's P or T wave.
+        if second and _credible(second) and abs(np.log(_rr(second) / _rr(first))) > SAME_RATE:
             other = self._shape(second.positions)
             return second if other and identity.is_fetal(shape, other) else first
         # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
-        fast = np.median(np.diff(first.positions)) < LONE_FETUS_RR
+        fast = _rr(first) < LONE_FETUS_RR
         self._lone_fetus = identity.is_fetal(shape, None) and bool(fast or self._lone_fetus)
         return None if self._lone_fetus else first
 
@@ -118,6 +116,10 @@ class MaternalTracker:
 
 def _credible(rhythm: Rhythm) -> bool:
     return rhythm.score > CREDIBLE_SCORE * len(rhythm.positions)
+
+
+def _rr(rhythm: Rhythm) -> float:
+    return float(np.median(np.diff(rhythm.positions)))
 
 
 def _shared(rhythm: Rhythm, track: Track) -> bool:

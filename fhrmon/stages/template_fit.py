@@ -14,6 +14,8 @@ CENTRE = PAD + BEFORE
 QRS = samples(0.06)  # to each side of the R peak
 FIT_REACH = QRS + PAD
 LARGEST_SHIFT = 4
+P_UNTIL = CENTRE - QRS
+P_STIFFNESS = 0.02
 FADE = 10  # samples over which a beat's ends, and the fit to its QRS, fade out
 # How much a lead's QRS is expected to vary. The fit goes no further than noise allows, so that it
 # does not swallow a fetal QRS that falls on the mother's.
@@ -29,43 +31,65 @@ def draw(
     template: Array, rows: Array, usable: Array, part: float, own_from: int, canvas: Array
 ) -> tuple[float, float]:
     """Draw the fitted beat. Return its shift from `CENTRE`, and the share of its power left."""
-    shift = _best_shift(template, rows, usable, part)
-    beat = np.empty(LENGTH)
-    left, total = 0.0, 0.0
+    shift = _best_shift(
+        template, rows, usable, CENTRE - QRS, CENTRE + QRS, part, LARGEST_SHIFT, 0.1
+    )
+    p_from, p_shift = max(own_from, PAD + FADE), shift
+    if p_from < P_UNTIL - FADE:  # the PR interval varies, so the P wave has a shift of its own
+        p_shift = _best_shift(template, rows, usable, p_from, P_UNTIL, shift, PAD, P_STIFFNESS)
+    beat, p_wave = np.empty(LENGTH), np.empty(P_UNTIL + FADE)
+    n_leads, clearness = 0, 0.0
     for lead in range(template.shape[1]):
         _shifted(template[:, lead], -shift, beat)
+        _shifted(template[:, lead], -p_shift, p_wave)
+        for row in range(len(p_wave)):
+            beat[row] += min((len(p_wave) - row) / FADE, 1.0) * (p_wave[row] - beat[row])
         if usable[lead]:
             power = _qrs_power(beat)
             misfit = _fit_qrs(beat, rows[:, lead])
-            # Leads count by how clearly they show her.
-            left, total = left + 1, total + (power + misfit) / max(misfit, 1e-300)
+            n_leads, clearness = n_leads + 1, clearness + (power + misfit) / max(misfit, 1e-300)
         for row in range(own_from, LENGTH):
             fade = min(min(row - PAD, LENGTH - PAD - row) / FADE, 1.0)
             canvas[row, lead] = beat[row] * max(fade, 0.0) * usable[lead]
-    return shift, left / total if total > 0 else 0.0
+    return shift, n_leads / clearness if clearness > 0 else 0.0
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _best_shift(template: Array, rows: Array, usable: Array, part: float) -> float:
-    """Align by least squares, over the leads that fit well."""
-    errors = np.zeros((template.shape[1], 2 * LARGEST_SHIFT + 1))
-    for lead in range(template.shape[1]):
-        for index in range(errors.shape[1]):
-            for row in range(CENTRE - QRS, CENTRE + QRS):
-                error = rows[row + index - LARGEST_SHIFT, lead] - template[row, lead]
-                errors[lead, index] += error * error
-    cost = np.zeros(errors.shape[1])
+def _best_shift(
+    template: Array,
+    rows: Array,
+    usable: Array,
+    first: int,
+    stop: int,
+    expected: float,
+    reach: int,
+    stiffness: float,
+) -> float:
+    """Align a wave by least squares, over the leads that fit well, and near `expected`."""
+    cost, errors = np.empty(2 * reach + 1), np.empty(2 * reach + 1)
+    wave, signal = np.empty(stop - first), np.empty(stop - first + 2 * reach)
     for index in range(len(cost)):
-        cost[index] = 0.1 * (index - LARGEST_SHIFT - part) ** 2
-    for lead in range(len(errors)):
-        least = errors[lead].min()
+        cost[index] = stiffness * (index - reach - expected) ** 2
+    for lead in range(template.shape[1]):
+        for row in range(len(wave)):
+            wave[row] = template[first + row, lead]
+        for row in range(len(signal)):
+            signal[row] = rows[first - reach + row, lead]
+        least = 1e300
+        for index in range(len(cost)):
+            moved, error = signal[index:], 0.0
+            for row in range(len(wave)):
+                error += (moved[row] - wave[row]) ** 2
+            errors[index], least = error, min(least, error)
         if usable[lead] and least > 0:
             for index in range(len(cost)):
-                cost[index] += errors[lead, index] / least
-    best = min(max(cost.argmin(), 1), len(cost) - 2)
+                cost[index] += errors[index] / least
+    best = 1
+    for index in range(2, len(cost) - 1):
+        best = index if cost[index] < cost[best] else best
     bend = cost[best - 1] - 2 * cost[best] + cost[best + 1]
     fine = (cost[best - 1] - cost[best + 1]) / (2 * bend) if bend > 0 else 0.0
-    return best - LARGEST_SHIFT + min(max(fine, -1.0), 1.0)
+    return best - reach + min(max(fine, -1.0), 1.0)
 
 
 @njit(cache=True, nogil=True, fastmath=True)

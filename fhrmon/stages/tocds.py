@@ -1,16 +1,18 @@
 """The third-order cumulant diagonal slice (TOCDS), on a sliding window.
 
 Gaussian noise has no third-order cumulant, and a QRS has a large one. The slice therefore shows
-where the beats are before anything is known of their shape.
+where beats may be before anything is known of their shape.
 """
 
 import numpy as np
 from numba import njit
 
-from fhrmon.stages.streams import Array
+from fhrmon.stages.combiner import measure_noise
+from fhrmon.stages.streams import HOP, Array
 
-HALF_WINDOW = 8  # samples; the window holds one fetal QRS
-LAGS = 2  # to each side
+HALF_WINDOW = 3  # samples; the window holds one wave of a fetal QRS
+LAGS = 1  # to each side
+SLOPE_STEP = 2  # samples to each side; the slope favours a QRS over slow noise
 
 
 @njit(cache=True, nogil=True)
@@ -27,23 +29,37 @@ def diagonal_slice(segment: Array, max_lag: int) -> Array:
 @njit(cache=True, nogil=True, fastmath=True)
 def sliding_slice(signal: Array) -> Array:
     """The slice of a zero-mean signal around each sample, summed over its central lags."""
-    products = np.zeros(len(signal))
+    products, values = np.zeros(len(signal)), np.zeros(len(signal))
     for at in range(LAGS, len(signal) - LAGS):
         for lag in range(-LAGS, LAGS + 1):
             products[at] += signal[at] * signal[at + lag] ** 2
-    values = np.zeros(len(signal))
-    inner = values[HALF_WINDOW : len(signal) - HALF_WINDOW]
-    for shift in range(2 * HALF_WINDOW + 1):
-        # A triangular window, so that the peak falls on the R wave and is not a plateau.
-        weight, shifted = HALF_WINDOW + 1 - abs(shift - HALF_WINDOW), products[shift:]
-        for at in range(len(inner)):
-            inner[at] += weight * shifted[at]
+    for at in range(HALF_WINDOW, len(signal) - HALF_WINDOW):
+        for shift in range(-HALF_WINDOW, HALF_WINDOW + 1):
+            values[at] += products[at + shift]
     return values
 
 
-def cumulant_peaks(signal: Array, threshold_db: float) -> Array:
-    """The size of the slice as an amplitude, less its mean. Peaks below threshold are cut off."""
-    size = np.cbrt(np.abs(sliding_slice(signal)))
-    level = size.mean()
-    cut = np.minimum(size, 0.99 * level)
-    return np.where(size > level * 10 ** (threshold_db / 20), size, cut) - level
+def cumulant_level_db(leads: Array, weights: Array) -> Array:
+    """How far the slice rises above its local mean, over uncorrelated mixes of the leads.
+
+    `weights` has one entry per sample, and is 0 where the leads are to be ignored.
+    """
+    slopes = np.zeros(leads.shape[::-1])
+    slopes[:, SLOPE_STEP:-SLOPE_STEP] = (leads[2 * SLOPE_STEP :] - leads[: -2 * SLOPE_STEP]).T
+    slopes *= weights
+    for slope in slopes:
+        _level(slope)
+    variances, axes = np.linalg.eigh(np.einsum("it,jt->ij", slopes, slopes))
+    kept = variances > 1e-9 * variances[-1]
+    total = np.zeros(len(leads))
+    for axis in (axes[:, kept] / np.sqrt(variances[kept])).T:
+        total += np.abs(sliding_slice(np.einsum("i,it->t", axis, slopes)))
+    _level(total)
+    return 20 / 3 * np.log10(total + 1e-12)  # the slice is of the third power of amplitude
+
+
+def _level(signal: Array) -> None:
+    """Divide by the local noise level, in place."""
+    noise = np.empty(len(signal) // HOP)
+    measure_noise(signal, noise, len(noise))
+    signal.reshape(-1, HOP)[:] /= np.where(noise > 0, noise, np.inf)[:, np.newaxis]

@@ -1,8 +1,8 @@
-"""Finds the likeliest run of beats in a stretch of enhanced signal.
+"""Finds the likeliest run of beats among the candidates.
 
-Every peak is a candidate. A path gains each beat's evidence and pays for each change of RR. The
-price has a ceiling, so a clear premature beat outvotes it. Where a beat is due and there is none,
-the path steps on a candidate without evidence; such a beat is never reported.
+A path gains each beat's evidence and pays for each change of RR. The price has a ceiling, so a
+clear premature beat outvotes it. Where a beat is due and there is none, the path steps on a
+candidate without evidence; such a step is never reported.
 """
 
 import math
@@ -10,177 +10,135 @@ import math
 import numpy as np
 from numba import njit
 
-from fhrmon.stages.streams import FS, HOP, Array
+from fhrmon.stages.candidates import CLARITY, HEIGHT, POSITION, RR_COST
+from fhrmon.stages.streams import FS, Array
 
-BEAT = np.dtype(
-    [
-        ("position", "f8"),  # in samples
-        ("height", "f8"),  # 1 is a typical beat
-        ("clarity", "f8"),  # a typical beat's height over the noise at this place
-        ("rr_cost", "f8"),
-    ]
-)
-
-PEAK_REACH = 6  # samples; a candidate is the highest point this far to each side
-LONGEST_WITHOUT_CANDIDATE = 16  # samples
-MOTHER_REACH = 22  # samples to each side of her R peak, in which what is left of her QRS is noise
 HALF_HEIGHT = 0.45  # a peak of this height speaks neither for a beat nor against
 CLEAREST = 6.0  # real noise has heavy tails, so no beat is trusted beyond this
 LEAST_EVIDENCE = -5.0  # stepping over a missing beat must be cheaper than halving the rate
-RR_SCATTER = 0.02  # the usual change in ln RR from beat to beat, at RR_SCATTER_AT
+RR_SCATTER = 0.02  # the usual change in ln RR from beat to beat, more at low rates
 RR_SCATTER_AT = 0.43 * FS
 HIGHEST_RR_COST = 8.0
 RETURN_COST = 1.5  # extra, for taking up the RR of before an odd beat
+DUE = 0.1  # a candidate without evidence must be within this share of the expected RR
 SURVIVORS = 3  # paths kept per candidate
+BEAM = 12.0  # a path that falls this far behind the best is dropped
+BEAM_DECAY = 0.04  # per sample: as fast as the best path loses where there are no beats
 
-_PATH = np.dtype(
-    [("score", "f8"), ("rr", "f8"), ("rr_before", "f8"), ("cost", "f8"), ("previous", "i8")]
-)
-
-
-@njit(cache=True, nogil=True)
-def find_candidates(
-    signal: Array, noise: Array, typical: float, maternal: Array, maternal_noise: float
-) -> np.ndarray:
-    """List the peaks. `noise` is per hop, and `maternal_noise` times that at the mother's beats."""
-    found = np.zeros(len(signal) // PEAK_REACH + 1, BEAT)
-    count, last = 0, 0
-    for at in range(1, len(signal) - 1):
-        is_peak = signal[at - 1] < signal[at] >= signal[at + 1] and _is_highest(signal, at)
-        if not is_peak and at - last < LONGEST_WITHOUT_CANDIDATE:
-            continue
-        if count == len(found):
-            break
-        beat, count, last = found[count], count + 1, at
-        beat.position = at
-        if is_peak:
-            slope, bend = signal[at + 1] - signal[at - 1], signal[at + 1] + signal[at - 1]
-            beat.position += slope / (4 * signal[at] - 2 * bend)
-            beat.height = signal[at] / typical
-        level = noise[at // HOP] * _raised(at, maternal, maternal_noise)
-        beat.clarity = typical / level if level > 0 and signal[at] != 0 else 0.0
-    return found[:count]
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _is_highest(signal: Array, at: int) -> bool:
-    for other in range(max(at - PEAK_REACH, 0), min(at + PEAK_REACH + 1, len(signal))):
-        if signal[other] > signal[at]:
-            return False
-    return True
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _raised(at: int, maternal: Array, maternal_noise: float) -> float:
-    for position in maternal:
-        distance = abs(at - position) / MOTHER_REACH
-        if distance < 1:
-            return 1 + (maternal_noise - 1) * min(2 * (1 - distance), 1.0)
-    return 1.0
+_SCORE, _RR, _RR_BEFORE, _COST, _PREVIOUS = range(5)  # what is kept of a path
 
 
 @njit(cache=True, nogil=True)
 def evidence(height: float, clarity: float) -> float:
     """About the log-likelihood ratio of a beat against noise. A huge peak may be an artefact."""
-    fit = min(height, 1.1) if height < 2 else max(1.1 - 0.4 * (height - 2), HALF_HEIGHT)
+    fit = min(height, 1.1) if height < 2 else max(1.1 - 0.4 * (height - 2), HALF_HEIGHT + 0.05)
     return max(min(clarity, CLEAREST) ** 2 * (fit - HALF_HEIGHT), LEAST_EVIDENCE)
 
 
-@njit(cache=True, nogil=True)
-def best_path(
-    candidates: np.ndarray, length: int, shortest: float, longest: float, usual_rr: float
-) -> np.ndarray:
+@njit(cache=True, nogil=True, error_model="numpy")
+def best_path(found: Array, length: int, shortest: float, longest: float, usual_rr: float) -> Array:
     """Choose beats, `shortest` to `longest` apart, that span `length`. `usual_rr` may be 0."""
-    paths = np.zeros((len(candidates), SURVIVORS), _PATH)
-    first = 0
-    for at in range(len(candidates)):
-        beat, kept = candidates[at], paths[at]
-        for path in kept:
-            path.score, path.previous = -np.inf, -1
-        if beat.position <= longest:
-            kept[0].score = 0.0
-        while beat.position - candidates[first].position > longest:
-            first += 1
-        for before in range(first, at):
-            rr = beat.position - candidates[before].position
-            if rr < shortest:
-                break
-            if paths[before, 0].score > kept[-1].score:
-                _extend(paths, before, candidates[before].position, rr, usual_rr, kept)
-        gain = evidence(beat.height, beat.clarity)
-        for path in kept:
-            path.score += gain
-    return _trace_back(candidates, paths, length, longest)
+    paths, gains = np.zeros((len(found) * SURVIVORS, 5)), np.empty(len(found))
+    for at in range(len(found)):
+        gains[at] = evidence(found[at, HEIGHT], found[at, CLARITY])
+        for rank in range(SURVIVORS):
+            paths[at * SURVIVORS + rank, _SCORE] = -np.inf
+    lead = -np.inf  # the best score so far, as if it had gone on without beats
+    for at in range(len(found)):
+        position, best = found[at, POSITION], at * SURVIVORS
+        lead -= BEAM_DECAY * (position - found[max(at - 1, 0), POSITION])
+        # A path starts on a likely beat, or anywhere if none is in reach.
+        if gains[at] > 0 or (position > longest and lead == -np.inf):
+            start = gains[at] + LEAST_EVIDENCE * (position // longest) * 2
+            if start > paths[best + SURVIVORS - 1, _SCORE]:
+                _keep(paths, best, start, 0.0, 0.0, 0.0, -1)
+        lead = max(lead, paths[best, _SCORE])
+        for path in range(best, best + SURVIVORS):
+            if paths[path, _SCORE] > lead - BEAM:
+                _extend(paths, path, found, gains, shortest, longest, usual_rr)
+    return _trace_back(found, paths, _best_end(found, paths, length, longest))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _extend(
-    paths: np.ndarray, before: int, position: float, rr: float, usual_rr: float, kept: np.ndarray
+    paths: Array,
+    path: int,
+    found: Array,
+    gains: Array,
+    shortest: float,
+    longest: float,
+    usual_rr: float,
 ) -> None:
-    """Offer `kept` the best way to come from one earlier candidate."""
-    best_score, best_rank, best_cost = kept[-1].score, -1, 0.0
-    for rank in range(SURVIVORS):
-        path = paths[before, rank]
-        if path.score <= best_score:
+    """Offer one path to every candidate that could come next."""
+    score, last_rr, rr_before = paths[path, _SCORE], paths[path, _RR], paths[path, _RR_BEFORE]
+    position = found[path // SURVIVORS, POSITION]
+    for at in range(path // SURVIVORS + 1, len(found)):
+        rr, worst_kept = found[at, POSITION] - position, paths[(at + 1) * SURVIVORS - 1, _SCORE]
+        if rr > longest:
             break
-        if path.rr > 0:
-            cost = _rr_cost(rr, path.rr, path.rr_before, usual_rr)
+        due = min(abs(rr - last_rr), abs(rr - usual_rr)) < DUE * rr
+        if rr < shortest or not (due or gains[at] > 0) or score + gains[at] <= worst_kept:
+            continue
+        if last_rr > 0:
+            cost = rr_cost(rr, last_rr, rr_before, usual_rr)
         else:  # the path's first interval
-            cost = (
-                _overdue_cost(position, rr) + (_rr_cost(rr, usual_rr, 0, 0) if usual_rr else 0) / 2
-            )
-        if path.score - cost > best_score:
-            best_score, best_rank, best_cost = path.score - cost, rank, cost
-    if best_rank < 0:
-        return
-    slot = SURVIVORS - 1
-    while slot > 0 and kept[slot - 1].score < best_score:
-        kept[slot] = kept[slot - 1]
-        slot -= 1
-    new = kept[slot]
-    new.score, new.cost, new.previous = best_score, best_cost, before * SURVIVORS + best_rank
-    new.rr, new.rr_before = rr, paths[before, best_rank].rr
+            cost = _overdue_cost(position, rr) + rr_cost(rr, usual_rr or rr, 0.0, 0.0) / 2
+        if score + gains[at] - cost > worst_kept:
+            _keep(paths, at * SURVIVORS, score + gains[at] - cost, rr, last_rr, cost, path)
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _rr_cost(rr: float, last_rr: float, rr_before: float, usual_rr: float) -> float:
+def _keep(
+    paths: Array, best: int, score: float, rr: float, rr_before: float, cost: float, previous: int
+) -> None:
+    """Put a path among a candidate's survivors, in order of score."""
+    slot = best + SURVIVORS - 1
+    while slot > best and paths[slot - 1, _SCORE] < score:
+        for column in range(5):
+            paths[slot, column] = paths[slot - 1, column]
+        slot -= 1
+    paths[slot, _SCORE], paths[slot, _COST], paths[slot, _PREVIOUS] = score, cost, previous
+    paths[slot, _RR], paths[slot, _RR_BEFORE] = rr, rr_before
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def rr_cost(rr: float, last_rr: float, rr_before: float, usual_rr: float) -> float:
     """1.5 ln(1 + d²/2), for a change of d times the usual scatter, from the kindest reference."""
-    scatter = RR_SCATTER * max(rr / RR_SCATTER_AT, 1.0)
-    odds = _change_odds(rr, last_rr, scatter)
-    odds_back = min(_change_odds(rr, rr_before, scatter), _change_odds(rr, usual_rr, scatter))
-    odds = min(odds, odds_back * math.exp(RETURN_COST / 1.5))
+    steepness = 2 / (RR_SCATTER * max(rr / RR_SCATTER_AT, 1.0)) ** 2
+    back = min(((rr - rr_before) / (rr + rr_before)) ** 2, ((rr - usual_rr) / (rr + usual_rr)) ** 2)
+    odds = min(
+        1 + steepness * ((rr - last_rr) / (rr + last_rr)) ** 2,
+        (1 + steepness * back) * math.exp(RETURN_COST / 1.5),
+    )
     return 1.5 * math.log(odds) if odds < math.exp(HIGHEST_RR_COST / 1.5) else HIGHEST_RR_COST
 
 
-@njit(cache=True, nogil=True, inline="always", error_model="numpy")
-def _change_odds(rr: float, other: float, scatter: float) -> float:
-    return 1 + 2 * ((rr - other) / ((rr + other) * scatter)) ** 2
-
-
-@njit(cache=True, nogil=True, inline="always")
+@njit(cache=True, nogil=True, error_model="numpy")
 def _overdue_cost(wait: float, rr: float) -> float:
     """The price of reaching the edge of the stretch later than a beat was due."""
-    return min(_rr_cost(wait, rr, 0, 0), -LEAST_EVIDENCE) if wait > rr else 0.0
+    if wait <= rr:
+        return 0.0
+    return min(rr_cost(wait, rr, 0.0, 0.0), -LEAST_EVIDENCE) * max(wait // rr, 1.0)
 
 
 @njit(cache=True, nogil=True)
-def _trace_back(
-    candidates: np.ndarray, paths: np.ndarray, length: int, longest: float
-) -> np.ndarray:
+def _best_end(found: Array, paths: Array, length: int, longest: float) -> int:
     best_score, best = -np.inf, -1
-    for at in range(len(candidates)):
-        wait = length - candidates[at].position
-        for rank in range(SURVIVORS):
-            path = paths[at, rank]
-            if wait <= longest and path.rr > 0 and path.score > best_score:
-                score = path.score - _overdue_cost(wait, path.rr)
-                if score > best_score:
-                    best_score, best = score, at * SURVIVORS + rank
-    beats = np.zeros(len(candidates), BEAT)
-    first = len(beats)
-    while best >= 0:
+    for path in range(len(paths)):
+        if paths[path, _RR] > 0 and paths[path, _SCORE] > best_score:
+            wait = length - found[path // SURVIVORS, POSITION]
+            score = paths[path, _SCORE] - _overdue_cost(wait, paths[path, _RR])
+            if wait <= longest and score > best_score:
+                best_score, best = score, path
+    return best
+
+
+@njit(cache=True, nogil=True)
+def _trace_back(found: Array, paths: Array, path: int) -> Array:
+    beats, first = np.empty_like(found), len(found)
+    while path >= 0:
         first -= 1
-        path = paths[best // SURVIVORS, best % SURVIVORS]
-        beats[first] = candidates[best // SURVIVORS]
-        beats[first].rr_cost, best = path.cost, path.previous
+        for column in range(RR_COST):
+            beats[first, column] = found[path // SURVIVORS, column]
+        beats[first, RR_COST], path = paths[path, _COST], int(paths[path, _PREVIOUS])
     return beats[first:]

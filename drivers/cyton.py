@@ -1,12 +1,11 @@
 """The OpenBCI Cyton through its USB dongle: 8 leads at 250 Hz."""
 
 import re
-import threading
 
 from drivers.ads1299 import N_LEADS, Inputs, describe
 from drivers.cyton_frames import COUNTER_PERIOD, CytonDecoder
-from drivers.link.device import Device
 from drivers.link.frames import Frames
+from drivers.link.serial_device import SerialDevice
 from drivers.link.serial_port import SerialPort
 from drivers.source import SourceError
 
@@ -17,11 +16,11 @@ BANNER_TIMEOUT_S = 3.0
 REPLY_TIMEOUT_S = 1.0
 
 
-class Cyton(Device):
+class Cyton(SerialDevice):
     """A Cyton on a serial port or a pyserial URL. `fs=500` is for custom firmware only."""
 
     counter_period = COUNTER_PERIOD
-    damage_possible = True
+    stop_command = b"s"
     rate_advice = "check the board, and give --fs 500 only for custom firmware at that rate"
 
     def __init__(
@@ -38,19 +37,14 @@ class Cyton(Device):
                 f"A Cyton does not send at {fs:g} Hz: leave out --fs for its 250 Hz, "
                 "or give --fs 500 for custom firmware."
             )
-        super().__init__(speed)
-        self._port_name = port
+        super().__init__(port, speed)
         self._fs = fs
         self._inputs = Inputs(gain, reference)
 
-    def connect(self, cancel: threading.Event) -> "CytonLink":
+    def start(self, port: SerialPort) -> "CytonLink":
         """Bring the board from any state to streaming."""
-        link = CytonLink(SerialPort(self._port_name, cancel), self._fs, self._inputs)
-        try:
-            link.start()
-        except BaseException:
-            link.close()
-            raise
+        link = CytonLink(port, self._fs, self._inputs)
+        link.start()
         return link
 
 
@@ -84,7 +78,7 @@ class CytonLink:
 
     def close(self) -> None:
         """Leave the board silent."""
-        self._port.close(b"s")
+        self._port.close()
 
     def _reset(self) -> str:
         # The first `v` is swallowed if the last user left a command unfinished.

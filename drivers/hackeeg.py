@@ -1,14 +1,13 @@
 """The HackEEG shield on an Arduino Due: 8 leads at 500 Hz on stock firmware."""
 
 import json
-import threading
 import time
 from typing import Any
 
 from drivers.ads1299 import N_LEADS, Inputs, describe
 from drivers.hackeeg_frames import FS, HackEEGDecoder
-from drivers.link.device import Device
 from drivers.link.frames import Frames
+from drivers.link.serial_device import SerialDevice
 from drivers.link.serial_port import SerialPort
 from drivers.source import SourceError
 
@@ -24,26 +23,21 @@ READ_ONLY_BITS = {CONFIG3: 0x01}
 """The bias electrode's lead-off status."""
 
 
-class HackEEG(Device):
+class HackEEG(SerialDevice):
     """A HackEEG on a serial port or a pyserial URL."""
 
-    damage_possible = True
+    stop_command = b'{"COMMAND":"sdatac"}\n'
 
     def __init__(
         self, port: str, *, gain: int = 24, reference: str = "common", speed: float = 1.0
     ) -> None:
-        super().__init__(speed)
-        self._port_name = port
+        super().__init__(port, speed)
         self._inputs = Inputs(gain, reference)
 
-    def connect(self, cancel: threading.Event) -> "HackEEGLink":
+    def start(self, port: SerialPort) -> "HackEEGLink":
         """Bring the board from any state to streaming."""
-        link = HackEEGLink(SerialPort(self._port_name, cancel), self._inputs)
-        try:
-            link.start()
-        except BaseException:
-            link.close()
-            raise
+        link = HackEEGLink(port, self._inputs)
+        link.start()
         return link
 
 
@@ -94,7 +88,7 @@ class HackEEGLink:
 
     def close(self) -> None:
         """Leave the board silent."""
-        self._port.close(_encode("sdatac"))
+        self._port.close()
 
     def _check_identity(self) -> None:
         status = self._ask("status", data_type=dict)

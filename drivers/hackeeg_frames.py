@@ -115,7 +115,8 @@ class HackEEGDecoder:
         by_number, by_clock = self._distance(last, frame)
         elapsed_us = (frame.micros - last.micros) % WRAP
         tolerance = 0.5 + PERIOD_TOLERANCE * by_number
-        if by_number == 0 or by_number > by_clock + tolerance or elapsed_us > WRAP // 2:
+        # A frame is stamped when it is read, which can be nearly a period late.
+        if by_number == 0 or by_number > by_clock + 1 + tolerance or elapsed_us > WRAP // 2:
             raise SourceError("The HackEEG restarted its count.")
         self._elapsed_us += elapsed_us
         return by_number if by_clock < by_number + tolerance else round(by_clock)

@@ -26,7 +26,7 @@ TIMEOUT_S = 3.0
 POLL_S = 0.02
 BUFFER_S = 60
 LARGEST_PULL = 8192
-LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 250, 16_000
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 200, 16_000
 MOST_CHANNELS = 512
 
 
@@ -37,6 +37,7 @@ class LslInlet(Device):
     """
 
     rate_advice = "correct the rate that the sender declares, or its loss of samples"
+    burst_advice = "have the sender push smaller chunks"
 
     def __init__(
         self,

@@ -20,6 +20,10 @@ LONGEST_WAIT_S = 5.0
 MEMORY_S = 10.0
 JITTER_MARGIN = 4.0
 """A gap must be this many times the typical jitter."""
+LATE_CHUNK_S = 0.05
+FEW_CHUNKS = 3
+EXACT = 0.02
+"""Of a sample period: what rounding does to stamps that were computed and not measured."""
 LONGEST_GAP_S = 1e6
 LEAST_DELIVERED_SHARE = 0.95
 """A sender that is slower than it claims also leaves a gap after every chunk."""
@@ -72,9 +76,11 @@ class GapFinder:
                     self._jitter.append((self._handed_over + at, -changes[at]))
                 continue
             end = self._look_ahead_from(at + 1)
-            if end is None:
+            if end is None and not self._caught_up(lateness[at:]):
                 return steps[:at]
-            steps[at] += self._lost_at(at, lateness[at + 1 : end].min() - lateness[at])
+            delays = lateness[at + 1 : end] - lateness[at]
+            if not self._may_be_late_chunks(delays):
+                steps[at] += self._lost_at(at, delays.min())
         return steps
 
     def _look_ahead_from(self, start: int) -> int | None:
@@ -84,6 +90,18 @@ class GapFinder:
         if len(beyond):
             return start + int(beyond[0])
         return start + longest if len(ahead) == longest else None
+
+    def _caught_up(self, lateness: NDArray[np.float64]) -> bool:
+        """Whether a long bunch makes up for the step before it, so the next need not be awaited."""
+        return len(lateness) > LOOK_AHEAD_S * self._fs and lateness[1:].min() <= lateness[0] + 0.5
+
+    def _may_be_late_chunks(self, delays: NDArray[np.float64]) -> bool:
+        """A few large chunks can all be a little late, but hardly by a whole number of samples."""
+        delay = delays.min()
+        if not 0 < delay < LATE_CHUNK_S * self._fs or abs(delay - round(delay)) < EXACT:
+            return False
+        kinks = int((abs(np.diff(delays, 2)) > EXACT).sum())
+        return kinks <= 2 * FEW_CHUNKS  # two at the start of each
 
     def _lost_at(self, at: int, lasting_delay: float) -> int:
         position = self._handed_over + at

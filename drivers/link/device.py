@@ -10,7 +10,7 @@ from datetime import datetime
 from drivers.link.frames import Frames, Link
 from drivers.link.glitches import GlitchFilter
 from drivers.link.rate_check import RateCheck
-from drivers.link.reports import ContactReport, LossReport, RateReport
+from drivers.link.reports import BurstReport, ContactReport, LossReport, RateReport
 from drivers.link.timeline import Timeline
 from drivers.source import Block, Notice, NoticeKind, SourceError, SourceInfo
 
@@ -33,6 +33,7 @@ class Device(ABC):
     damage_possible = False
     """Whether damaged sample values can get through."""
     rate_advice = "check the device's clock"
+    burst_advice = "set the USB adapter's latency timer to 1 ms"
 
     def __init__(self, speed: float = 1.0) -> None:
         self._speed = speed
@@ -58,6 +59,7 @@ class Device(ABC):
         self._by_device = RateCheck(info.fs)
         self._rate = RateReport(info.fs, self.rate_advice)
         self._loss = LossReport(info.fs)
+        self._bursts = BurstReport(self.burst_advice)
         self._contact = ContactReport(info)
         # A handshake takes seconds, and `read` must not.
         self._connector = ThreadPoolExecutor(1, "reconnect")
@@ -114,6 +116,7 @@ class Device(ABC):
             return None
 
     def _on_frames(self, frames: Frames, now: float) -> None:
+        self._notices += self._bursts.update(now - self._heard_s, now)
         self._heard_s = now
         if frames.lead_off is not None:
             self._notices += self._contact.update(frames.lead_off)

@@ -52,23 +52,23 @@ class RateCheck:
         if len(self._seconds) < QUICK_WINDOW_S:
             return
         points = np.array(self._seconds)
-        quick = _agreed_error(points[-QUICK_WINDOW_S:])
+        quick = _agreed_error(points[-QUICK_WINDOW_S:], self.error)
         if quick is not None and abs(quick - self.error) > INTOLERABLE_ERROR:
             # The rate has changed, so older seconds must not outvote the new ones.
             self._seconds = deque(list(self._seconds)[-QUICK_WINDOW_S:], maxlen=FULL_WINDOW_S)
             self.error = quick
-        elif (full := _agreed_error(points)) is not None:
+        elif (full := _agreed_error(points, self.error)) is not None:
             self.error = full
 
 
-def _agreed_error(points: np.ndarray) -> float | None:
+def _agreed_error(points: np.ndarray, last_error: float) -> float | None:
     """The rate error shown by rows of (clock time, nominal time), or None if they disagree."""
     lag = len(points) // QUICK_WINDOW_S
     elapsed_s, nominal_s = (points[lag:] - points[:-lag]).T
     if not (elapsed_s > 0).all():
         return None
     low, error, high = np.percentile(nominal_s / elapsed_s - 1, [25, 50, 75])
-    agree = high - low <= max(abs(error) / 2, NOTICED_ERROR)
-    span_s = points[-1, 0] - points[0, 0]
-    measurable = span_s * max(abs(error), NOTICED_ERROR) >= SMALLEST_DRIFT_S
+    change = max(abs(error - last_error), NOTICED_ERROR)
+    agree = high - low <= max(change / 2, NOTICED_ERROR)
+    measurable = (points[-1, 0] - points[0, 0]) * change >= SMALLEST_DRIFT_S
     return float(error) if agree and measurable else None

@@ -1,5 +1,7 @@
 """Turns what is seen sample by sample into a few notices."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,10 @@ from drivers.link.rate_check import INTOLERABLE_ERROR, NOTICED_ERROR
 from drivers.source import Notice, NoticeKind, SourceInfo
 
 LOSS_REPORT_EVERY_S = 10.0
+BURST_PAUSE_S = 0.38
+"""Longer than a driver holds frames back, and shorter than an FTDI adapter's half second."""
+BURSTS, BURSTS_WITHIN_S = 5, 8.0
+"""So many pauses in so short a time are the connection's habit, and no accident."""
 CONTACT_CHANGE_S = 0.2
 """A lead-off flag must last this long, so that one damaged status word changes nothing."""
 HYSTERESIS = 0.75
@@ -29,6 +35,26 @@ class LossReport:
         self._reported, self._next_report_s = lost, now + LOSS_REPORT_EVERY_S
         text = f"Samples lost or damaged on the way: {new} ({new / self._fs:.3f} s), left as gaps."
         return [Notice(NoticeKind.SAMPLES_LOST, text)]
+
+
+class BurstReport:
+    """Says once that samples come in bursts. That loses none, but it delays everything."""
+
+    def __init__(self, advice: str) -> None:
+        self._advice = advice
+        self._bursts_s: deque[float] = deque(maxlen=BURSTS)
+        self._told = False
+
+    def update(self, pause_s: float, now: float) -> list[Notice]:
+        """Take the length of the silence before frames that have just arrived."""
+        if self._told or pause_s < BURST_PAUSE_S:
+            return []
+        self._bursts_s.append(now)
+        if len(self._bursts_s) < BURSTS or now - self._bursts_s[0] > BURSTS_WITHIN_S:
+            return []
+        self._told = True
+        text = f"Samples come in bursts {pause_s:.1f} s apart, which delays the display"
+        return [Notice(NoticeKind.WARNING, f"{text}: {self._advice}.")]
 
 
 class RateReport:

@@ -15,6 +15,8 @@ BAUD = 115_200
 POLL_S = 0.02
 QUIET_S = 0.1
 LARGEST_READ = 65_536
+LONGEST_GREETING = 200
+"""More bytes than a board says when it boots, and fewer than it streams in `QUIET_S`."""
 
 if sys.platform == "win32":
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
@@ -27,8 +29,9 @@ else:
 class SerialPort:
     """An open port, held exclusively. Opening raises DTR, without which a HackEEG is mute."""
 
-    def __init__(self, name: str, cancel: threading.Event) -> None:
+    def __init__(self, name: str, cancel: threading.Event, last_command: bytes = b"") -> None:
         self.name = name
+        self._last_command = last_command
         self._cancel = cancel
         self._unread = b""
         try:
@@ -63,6 +66,13 @@ class SerialPort:
         reply, _, self._unread = self._unread.partition(ending)
         return reply + ending
 
+    def is_streaming(self) -> bool:
+        """Listen for a moment, to tell whether the device sends unasked."""
+        deadline, heard = time.monotonic() + QUIET_S, 0
+        while time.monotonic() < deadline:
+            heard += len(self._read_port())
+        return heard > LONGEST_GREETING
+
     def drain(self, timeout_s: float) -> None:
         """Discard input until the port has been quiet for a moment."""
         self._unread = b""
@@ -71,10 +81,10 @@ class SerialPort:
             if self._read_port():
                 heard = now
 
-    def close(self, last_command: bytes = b"") -> None:
-        """Send a last command if the device is still there, and release the port."""
+    def close(self) -> None:
+        """Send the last command if the device is still there, and release the port."""
         with suppress(*PORT_ERRORS):
-            self._port.write(last_command)
+            self._port.write(self._last_command)
         with suppress(*PORT_ERRORS):
             self._port.close()
 

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 
 RATE_HZ = 4
 """As in a CTG."""
+CLOCK_SLIP = 0.001
+"""How fast the stamps may follow a source that runs slow: under 1 ms in any fetal RR interval."""
+LARGEST_LAG_S = 1.0
+"""Beyond this the source has paused, or is not in real time, and the stamps start anew."""
 CHANNELS = {
     "fetal_rate": "bpm",
     "maternal_rate": "bpm",
@@ -45,6 +49,7 @@ class Publisher:
             )
             for heart in ("fetal", "maternal")
         }
+        self._first_sample_at = -math.inf
         self._closing = threading.Event()
         self._sender = threading.Thread(
             target=self._send_rates, args=[self._lsl.StreamOutlet(rates)], daemon=True
@@ -57,18 +62,25 @@ class Publisher:
             self._fetal, self._maternal, output = CurrentRate(), CurrentRate(), Output()
         self._fetal.add(output.fetal_beats, signal_time_s)
         self._maternal.add(output.maternal_beats, signal_time_s)
+        self._follow_clock(signal_time_s)
         self._latest = (output, signal_time_s, time.monotonic())
-        first_sample_at = self._lsl.local_clock() - signal_time_s
         beats = {"fetal": output.fetal_beats, "maternal": output.maternal_beats}
         for heart, outlet in self._markers.items():
             for beat in beats[heart]:
-                outlet.push_sample([heart], first_sample_at + beat.time)
+                outlet.push_sample([heart], self._first_sample_at + beat.time)
 
     def close(self) -> None:
         """Withdraw the streams."""
         self._closing.set()
         self._sender.join()
         self._markers = {}
+
+    def _follow_clock(self, signal_time_s: float) -> None:
+        """Go by the promptest result, or scheduling jitter would show as variability of the RR."""
+        estimate = self._lsl.local_clock() - signal_time_s
+        steady = self._first_sample_at + CLOCK_SLIP * (signal_time_s - self._latest[1])
+        paused = estimate - steady > LARGEST_LAG_S
+        self._first_sample_at = estimate if paused else min(estimate, steady)
 
     def _describe(
         self, what: str, kind: str, n_channels: int, rate_hz: float, number_format: str

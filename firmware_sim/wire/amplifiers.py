@@ -74,6 +74,8 @@ class SerialAmplifier:
         self._rng = rng
         self._room = QUEUE_BYTES * max(speed, 1)
         self._outgoing = bytearray()
+        self._released = 0
+        """How much of that may go as soon as the cable has room."""
         for fault in faults.named("wrap"):
             firmware.wrap_after_s = fault.start_s
         if faults.named("streaming"):
@@ -91,9 +93,10 @@ class SerialAmplifier:
         received = self._cable.read()
         replies = self.firmware.respond(received or b"", now_s)
         if received is None:
-            self._outgoing.clear()  # nobody has the port open
+            self._discard()  # nobody has the port open
         elif len(self._outgoing) < 2 * self._room:
             self._outgoing += replies
+        self._send()
 
     def queue(self, conversions: Conversions, signal_time_s: float) -> None:
         full = len(self._outgoing) > self._room
@@ -101,14 +104,14 @@ class SerialAmplifier:
         self._outgoing += self._faults.damage(data, signal_time_s, self._rng)
 
     def flush(self, now_s: float) -> None:
-        while self._outgoing and (sent := self._cable.write(bytes(self._outgoing))):
-            del self._outgoing[:sent]
+        self._released = len(self._outgoing)
+        self._send()
 
     def unplug(self) -> None:
         self._cable.unplug()
 
     def plug_in(self, now_s: float) -> None:
-        self._outgoing.clear()
+        self._discard()
         self._cable.plug_in()
         if self.firmware.usb_powered:
             self.firmware.reboot(now_s)
@@ -118,6 +121,18 @@ class SerialAmplifier:
 
     def close(self) -> None:
         self._cable.close()
+
+    def _send(self) -> None:
+        while self._released and (sent := self._cable.write(self._next_bytes())):
+            del self._outgoing[:sent]
+            self._released -= sent
+
+    def _next_bytes(self) -> bytes:
+        return bytes(self._outgoing[: self._released])
+
+    def _discard(self) -> None:
+        self._outgoing.clear()
+        self._released = 0
 
 
 class LslAmplifier:

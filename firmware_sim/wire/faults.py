@@ -34,7 +34,7 @@ KINDS = {
     "stall": Kind("seconds", 2.5, (0, 1e6), start_s=EVENT_START_S),
     "unplug": Kind("seconds", 3.0, (0, 1e6), start_s=EVENT_START_S),
     "reset": Kind(start_s=EVENT_START_S),
-    "drift": Kind("a share of the rate", 0.03, (-0.5, 1)),
+    "drift": Kind("a share of the rate", 0.03, (-0.5, 1), start_s=0),
     "wrap": Kind(start_s=EVENT_START_S, on_lsl=False),
     "lead-off": Kind("a lead's number", 1, (1, 8), start_s=EVENT_START_S),
     "streaming": Kind(),

@@ -90,8 +90,8 @@ class Simulator:
             self.amplifier.flush(now_s)
 
     def _sample(self, started_s: float) -> None:
-        true_fs = self.amplifier.fs * (1 + self._faults.size("drift"))
-        times_s, samples = self._feed.until(self._signal_time_s, true_fs)
+        drift = self._faults.size("drift", self._signal_time_s)
+        times_s, samples = self._feed.until(self._signal_time_s, self.amplifier.fs * (1 + drift))
         share_lost = self._faults.size("lose-packets", self._signal_time_s)
         lost = self._loss_rng.random(len(times_s)) < share_lost
         if len(times_s) and self.amplifier.streaming:
@@ -129,8 +129,8 @@ class Simulator:
 
 def _send_rate(feed: Feed, protocol: str) -> float:
     if protocol == "lsl":
-        if not 250 <= (feed.send_fs or 250) <= 16_000:
-            raise SourceError(f"Cannot send at {feed.send_fs:g} Hz: give --fs from 250 to 16000.")
+        if feed.send_fs and not 200 <= feed.send_fs <= 16_000:
+            raise SourceError(f"Cannot send at {feed.send_fs:g} Hz: give --fs from 200 to 16000.")
         return feed.send_fs or feed.info.fs
     rates = SEND_RATES[protocol]
     if feed.send_fs in rates:

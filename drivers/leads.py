@@ -19,7 +19,7 @@ _BOOKKEEPING = re.compile(
     r"|\b(acc[xyz]?|time|index|idx|count|packet|package|seq|sequence|events?|marks?|trig|stim|sti"
     r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|lead ?off|loff)\b"
     r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|id|[ag] ?[xyz])$"
-    r"|^(digital|analog|other) channel|^other( \d+)?$"
+    r"|^(digital|other) channel|^other( \d+)?$"
 )
 _OTHER_SIGNAL = re.compile(
     r"resp|rsp\b|toco|pleth|pressure|temperature|doppler"

@@ -66,7 +66,8 @@ def without_glitches(stamps: Stamps) -> Stamps:
     """Replace each lone stamp that is out of order. Stamps in order stay as they are."""
     if len(stamps) < 3:
         return stamps
-    middle = np.median([stamps[:-2], stamps[1:-1], stamps[2:]], axis=0)
+    before, middle, after = stamps[:-2], stamps[1:-1], stamps[2:]
+    middle = np.where(before <= after, middle.clip(before, after), middle)
     return np.concatenate([stamps[:1], middle, stamps[-1:]])
 
 

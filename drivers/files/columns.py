@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,10 +34,11 @@ class Kind(Enum):
 
 def split_unit(label: str) -> tuple[str, str]:
     """Part `AECG1 (mV)`, `time_ms` or `Time in s` into name and unit, which may be empty."""
-    if match := re.fullmatch(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]", label):
+    plain = normalize("NFKC", label)  # full-width brackets become the usual ones
+    if match := re.fullmatch(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]", plain):
         if is_unit(match[2]):
             return match[1], match[2]
-    elif match := re.fullmatch(r"(.+?)(\s*[/,]\s*|_| in | )([^\s_/,]+)", label):
+    elif match := re.fullmatch(r"(.+?)(\s*[/,]\s*|_| in | )([^\s_/,]+)", plain):
         name, separator, unit = match.groups()
         is_lead_v = separator == " " and unit == "V"
         if (microvolts_per(unit) and not is_lead_v) or (seconds_per(unit) and is_time_name(name)):

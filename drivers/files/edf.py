@@ -30,7 +30,6 @@ from drivers.source import Role, Samples, SourceError, SourceInfo
 
 OWN_FORMAT_VERSION = 1
 PIECE_VALUES = 2**17  # decoded at a time: 1 MiB as floats
-_OWN_VERSION = re.compile(r"fhrmon format=(\d+)")
 _TIMED_NOTES = re.compile(rb"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
 
 
@@ -43,7 +42,8 @@ def open_edf(path: Path, given_fs: float | None) -> Recording:
     labels = tidy_labels([signal.label for signal in header.signals])
     header = _with_usable_gains(header)
     units = [signal.unit for signal in header.signals]
-    roles = _own_roles(path, header) or assign_roles(path, labels, units, warnings)
+    rates_hz = [s.samples_per_record / (header.record_s or math.nan) for s in header.signals]
+    roles = _own_roles(path, header) or assign_roles(path, labels, units, warnings, rates_hz)
 
     leads = [s for s, role in zip(header.signals, roles, strict=True) if role is not Role.IGNORED]
     per_record = max(lead.samples_per_record for lead in leads)
@@ -66,12 +66,7 @@ def open_edf(path: Path, given_fs: float | None) -> Recording:
         return (piece * scales for piece in records.read_from(start))
 
     info = SourceInfo(path.name, fs, labels, roles, start_time=header.start_time)
-    return Recording(path, info, n_samples, read_from, warnings, records.annotations)
-
-
-def is_own_recording(path: Path) -> bool:
-    """Whether fhrmon's recorder wrote this file of the EDF family."""
-    return _is_own(read_header(path))
+    return Recording(path, info, n_samples, read_from, warnings, records.annotations, header.is_own)
 
 
 def _with_usable_gains(header: Header) -> Header:
@@ -83,18 +78,14 @@ def _with_usable_gains(header: Header) -> Header:
     return replace(header, signals=signals)
 
 
-def _is_own(header: Header) -> bool:
-    return "fhrmon" in header.recording_field
-
-
 def _own_roles(path: Path, header: Header) -> tuple[Role, ...] | None:
     """The roles that fhrmon's recorder wrote down, so that a replay uses the same leads."""
-    if not _is_own(header):
+    version = header.own_version
+    if version is None:
         return None
-    version = _OWN_VERSION.search(header.recording_field)
-    if version and int(version[1]) > OWN_FORMAT_VERSION:
+    if version > OWN_FORMAT_VERSION:
         raise SourceError(
-            f"{path.name} is in recording format {version[1]}, and this fhrmon reads up to "
+            f"{path.name} is in recording format {version}, and this fhrmon reads up to "
             f"{OWN_FORMAT_VERSION}: update fhrmon."
         )
     stated = [signal.transducer for signal in header.signals]
@@ -140,7 +131,7 @@ class _Records:
         for column, signal in enumerate(self.header.signals):
             digital = little_endian(raw[:, signal.place], self.header.sample_bytes)
             physical = digital * signal.gain + signal.offset
-            if _is_own(self.header):  # the recorder keeps this value for missing samples
+            if self.header.is_own:  # the recorder keeps this value for missing samples
                 physical[digital == signal.digital_min] = np.nan
             values[:, column] = at_common_rate(physical, signal.samples_per_record, self.per_record)
         return values

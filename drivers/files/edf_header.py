@@ -56,6 +56,17 @@ class Header:
     signals: list[Signal]
     annotation_places: list[slice]
 
+    @property
+    def own_version(self) -> int | None:
+        """The format version, if fhrmon's recorder wrote the file."""
+        match = re.search(r"\bfhrmon format=(\d+)", self.recording_field)
+        return int(match[1]) if match else None
+
+    @property
+    def is_own(self) -> bool:
+        """Whether fhrmon's recorder wrote the file."""
+        return self.own_version is not None
+
 
 def read_header(path: Path) -> Header:
     """Read the header, or raise `SourceError`."""

@@ -1,6 +1,7 @@
 """The one place where the bytes of a text file become text."""
 
 import codecs
+import io
 import re
 from pathlib import Path
 from typing import TextIO
@@ -17,9 +18,8 @@ _BYTE_ORDER_MARKS = (
 
 def open_text(path: Path) -> TextIO:
     """Open a text file in whatever encoding and line ends it has."""
-    with path.open("rb") as file:
-        head = file.read(SNIFFED_BYTES)
-    return path.open(encoding=encoding_of(head), errors="replace")
+    file = io.BufferedReader(io.FileIO(path), SNIFFED_BYTES)
+    return io.TextIOWrapper(file, encoding_of(file.peek()), errors="replace")
 
 
 def decode(data: bytes) -> str:

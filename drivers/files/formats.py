@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from drivers.files import limits
-from drivers.files.edf import is_own_recording, open_edf
+from drivers.files.edf import open_edf
 from drivers.files.matlab import open_matlab
 from drivers.files.npy import open_npy
 from drivers.files.recording import Recording, explained_failures
@@ -24,6 +24,7 @@ _BY_FIRST_BYTES: dict[bytes, Reader] = {
     rb"XDF:": open_xdf,
     rb"\x93NUMPY": open_npy,
 }
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b\x08", b"\xd0\xcf\x11\xe0")  # zip and xlsx, gzip, xls
 _BY_SUFFIX: dict[str, Reader] = {
     ".edf": open_edf,
     ".bdf": open_edf,
@@ -43,12 +44,10 @@ def open_recording(path: str | PathLike[str], fs: float | None = None) -> Record
         raise SourceError(f"--fs cannot be {fs:g}: give the samples a second, such as 1000.")
     with explained_failures(Path(path)):
         found = _locate(Path(path))
-        reader = _reader_for(found)
-        recording = reader(found, fs)
-        # What the recorder saved before a crash must open, however little it is.
-        refuse_short = not (reader is open_edf and is_own_recording(found))
+        recording = _reader_for(found)(found, fs)
     duration_s = recording.n_samples / recording.info.fs
-    if duration_s < limits.MIN_DURATION_S and refuse_short:
+    # What the recorder saved before a crash must open, however little it is.
+    if duration_s < limits.MIN_DURATION_S and not recording.is_own:
         raise limits.too_short(found, f"{duration_s:.3g} s")
     if duration_s < limits.FIRST_RATE_S:
         recording.warnings.append(
@@ -83,6 +82,10 @@ def _reader_for(path: Path) -> Reader:
         head = file.read(256)
     if not head:
         raise SourceError(f"{path.name} is empty: copy or export it again.")
+    if head.startswith(_PACKED):
+        raise SourceError(
+            f"{path.name} is a spreadsheet or an archive: save it as CSV, or unpack it."
+        )
     for pattern, reader in _BY_FIRST_BYTES.items():
         if re.match(pattern, head):
             return reader

@@ -39,6 +39,14 @@ def open_matlab(path: Path, given_fs: float | None) -> Recording:
     columns = [array for _, array in arrays]
     table = Table(path, labels, units, chunks_of(columns), len(columns[0]), _rate(variables))
     table.shared_unit = "".join(_texts(variables, _UNIT_NAMES, 1))
+    taken = {name for name, _ in arrays}
+    table.warnings += [
+        f"{name} in {path.name} is left out, as it is shorter than the other leads."
+        for name, array in variables
+        if name not in taken
+        and stated_role(name) in (Role.ABDOMINAL, Role.CHEST)
+        and array.size > limits.MIN_RATE_HZ
+    ]
     return open_table(table, given_fs)
 
 

@@ -39,6 +39,8 @@ class Recording:
     warnings: list[str] = field(default_factory=list)
     """Reading may add to these."""
     read_annotations: Callable[[], list[Annotation]] = list
+    is_own: bool = False
+    """Whether fhrmon's recorder wrote it."""
 
     @cached_property
     def annotations(self) -> list[Annotation]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.files.limits import MIN_RATE_HZ
 from drivers.files.units import is_other_quantity, microvolts_per, unit_by_size
 from drivers.leads import MAX_LEADS_IN_USE, roles_from_labels
 from drivers.source import Role, Samples, SourceError
@@ -21,10 +22,16 @@ def tidy_labels(labels: Sequence[str]) -> tuple[str, ...]:
 
 
 def assign_roles(
-    path: Path, labels: Sequence[str], units: Sequence[str], warnings: list[str]
+    path: Path,
+    labels: Sequence[str],
+    units: Sequence[str],
+    warnings: list[str],
+    rates_hz: Sequence[float] = (),
 ) -> tuple[Role, ...]:
     """Give each signal its role, and refuse a file in which none is an ECG lead."""
     electric = [column for column, unit in enumerate(units) if not is_other_quantity(unit)]
+    if max(rates_hz, default=0) >= MIN_RATE_HZ:  # a breathing belt is also called "Abdomen"
+        electric = [column for column in electric if rates_hz[column] >= MIN_RATE_HZ]
     found = dict(zip(electric, roles_from_labels([labels[c] for c in electric]), strict=True))
     used = [column for column, role in found.items() if role is not Role.IGNORED]
     if not used:

@@ -13,6 +13,7 @@ from drivers.files.clock import Clock, fit_clock
 from drivers.files.columns import Kind, kind_of, split_unit
 from drivers.files.recording import MissingRateError, Recording, skipping
 from drivers.files.signals import assign_roles, microvolt_scales, not_an_ecg, tidy_labels
+from drivers.files.slow_leads import stride_of, with_slow_leads_filled
 from drivers.files.timeline import BYTE_COUNTER_STATES, Counter, TimeColumn, Timeline
 from drivers.files.units import seconds_per
 from drivers.source import Samples, SourceError, SourceInfo
@@ -65,7 +66,7 @@ def open_table(table: Table, given_fs: float | None) -> Recording:
     limits.check_signal_count(path, len(table.labels))
     head = np.vstack([np.empty((0, len(table.labels))), *islice(table.chunks(), HEAD_CHUNKS)])
     if len(head) < limits.MIN_RATE_HZ:
-        raise limits.too_short(path, f"{len(head)} samples")
+        raise limits.too_short(path, f"{len(head)} sample{'s' * (len(head) != 1)}")
     names, units_in_labels = zip(*map(split_unit, table.labels), strict=True)
     units = [one or other for one, other in zip(units_in_labels, table.units, strict=True)]
     kinds = [kind_of(*column) for column in zip(names, units, head.T, strict=True)]
@@ -80,9 +81,11 @@ def open_table(table: Table, given_fs: float | None) -> Recording:
     roles = assign_roles(path, labels, lead_units, warnings)
     timeline = _timeline(table, head, kinds, units, given_fs)
     scales = microvolt_scales(path, lead_units, roles, head[:, leads], warnings)
+    strides = {lead: stride for lead in leads if (stride := stride_of(head[:, lead])) > 1}
 
     def read_from(start: int) -> Iterator[Samples]:
-        return (piece * scales for piece in skipping(start, timeline.place(table.chunks(), leads)))
+        chunks = (with_slow_leads_filled(rows, strides) for rows in table.chunks())
+        return (piece * scales for piece in skipping(start, timeline.place(chunks, leads)))
 
     head_chunks = np.split(head, range(CHUNK_ROWS, len(head), CHUNK_ROWS))
     n_samples = sum(map(len, timeline.place(iter(head_chunks), []))) + table.n_rows - len(head)

@@ -5,13 +5,18 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from unicodedata import normalize
 
 DELIMITERS = ("\t", ";", ",", "|", None)  # None is any run of spaces; a tie goes to the first
 COMMENT_MARKS = ("#", "%", "//")
-_MISSING = re.compile(r"[-–—?.]*|[-+]?(nan|inf(inity)?)|#?n/?a|null|none|missing", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]\b|[A-Z/0]{3,8}[!?])")
+_MISSING = re.compile(
+    rf"[-–—?.]*|[-+]?(nan|inf(inity)?)|n/?a|null|none|missing|{_SPREADSHEET_ERROR.pattern}", re.I
+)
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,4}):)?(\d{1,4}):(\d\d)(?:[.,:](\d+))?(?![\d:])")
-_DATE_AND_CLOCK = re.compile(r"\[?(\d+ days? )?[-+\d/.: TZ]*(,\d+)? ?([AP]M|UTC)?\]?")
-_GROUPS = r"[-+]?[1-9]\d{0,2}(?:[%s'’ \u00a0\u202f]\d{3})+"  # noqa: RUF001
+_DATE_WORD = r"(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|day)"
+_DATE_AND_CLOCK = re.compile(rf"\[?([-+\d/.,: TZ]|{_DATE_WORD}[a-z]{{0,6}}\b|[AP]M|UTC)*\]?", re.I)
+_GROUPS = r"[-+]?[1-9]\d{0,2}(?:[%s'’ ]\d{3})+"  # noqa: RUF001
 _NUMBER = {
     mark: re.compile(
         rf"(?:{_GROUPS % other}(?:[{mark}]\d+)?|[-+]?(?:\d+[{mark}]\d+|[{mark}]\d+|\d+\.?))"
@@ -19,7 +24,10 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
 _QUOTED_OR_WORD = re.compile(r"\"[^\"]*\"|'[^']*'|\S+")
+# A spreadsheet takes a row parted by spaces for one cell, which it quotes or adds cells to.
+_SPREADSHEET_WRAPPING = re.compile(r'^"(?=[-+.\deE ]+")|(?<=\d)"?[,;]+(?=\s*$|[^\W\d])')
 
 
 @dataclass(frozen=True)
@@ -31,8 +39,9 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """The cells of a line, without padding and quotes."""
+        line = line.replace("\0", "").replace("\x1a", "")  # padding, and the old end-of-file mark
         if self.delimiter is None:
-            cells = _QUOTED_OR_WORD.findall(line)
+            cells = _QUOTED_OR_WORD.findall(_SPREADSHEET_WRAPPING.sub(" ", line))
         elif '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
         else:
@@ -41,11 +50,15 @@ class Dialect:
 
     def number(self, cell: str) -> float | None:
         """The cell's value: NaN if it marks a missing sample, None if it is no number."""
-        cell = cell.replace("\N{MINUS SIGN}", "-")
+        cell = _plainly_spelled(cell)
         if not _NUMBER[self.decimal].fullmatch(cell):
             return math.nan if _MISSING.fullmatch(cell) else None
         digits = re.sub(rf"[^-+\de{self.decimal}]", "", cell.lower().replace("d", "e"))
         return float(digits.replace(",", "."))
+
+    def with_other_mark(self) -> "Dialect":
+        """The same delimiter, with a comma for a point or the reverse."""
+        return Dialect(self.delimiter, "," if self.decimal == "." else ".")
 
 
 def clock_seconds(cell: str) -> float | None:
@@ -59,7 +72,7 @@ def clock_seconds(cell: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
-    cell = cell.replace("\N{MINUS SIGN}", "-")
+    cell = _plainly_spelled(cell)
     return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
 
 
@@ -71,7 +84,7 @@ def is_missing(cell: str) -> bool:
 def is_comment(line: str) -> bool:
     """Whether a line is a comment. A spreadsheet's `#N/A` is a missing sample."""
     text = line.lstrip(' \t"')
-    return text.startswith(COMMENT_MARKS) and not text.startswith("#N/A")
+    return text.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(text)
 
 
 def usual_width(rows: list[list[str]]) -> int:
@@ -91,6 +104,14 @@ def find_dialect(lines: list[str]) -> Dialect | None:
     if unread[0] == unread[1]:  # only whole numbers, or exactly three decimals throughout
         return comma if any("," in cell and is_number(cell) for cell in cells) else point
     return point if unread[0] < unread[1] else comma
+
+
+def _plainly_spelled(cell: str) -> str:
+    """Respell full-width digits, no-break spaces, the typographic minus, `(1.5)` and `1.5-`."""
+    if not cell.isascii():
+        cell = normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
+    negative = cell.endswith((")", "-")) and _ACCOUNTANTS_NEGATIVE.fullmatch(cell)
+    return f"-{negative[1] or negative[2]}" if negative else cell
 
 
 def _share_of_values(dialect: Dialect, lines: list[str]) -> float:

@@ -61,6 +61,8 @@ def _as_header_row(line: str, dialect: Dialect, width: int) -> list[str] | None:
     if re.search(rf"\b({RATE_NAME}|units?)\b\W*[:=]|\b{RATE_NAME}\W+\d", text, re.IGNORECASE):
         return None
     own = dialect.split(text)
+    if not any(own[width:]):  # a delimiter that ends every row
+        own = own[:width]
     spaced = [re.split(r"\s{2,}|\t", text.strip()), _joined_words(Dialect(None).split(text))]
     others = [Dialect(delimiter).split(text) for delimiter in DELIMITERS[:-1]]
     fitting = [row for row in (own, *others, *spaced) if len(row) == width]

@@ -2,8 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import pairwise
 from pathlib import Path
 
 from drivers.files.encoding import open_text
@@ -16,19 +17,29 @@ from drivers.files.text_cells import (
     is_number,
     usual_width,
 )
+from drivers.files.text_doubts import (
+    refuse_unclear_thousands,
+    refuse_units_in_cells,
+    resolve_single_comma,
+)
 from drivers.files.text_header import is_numbering
 from drivers.source import SourceError
 
 HEAD_CHARACTERS = 2**20
 HEAD_LINES = 2000  # a header may be nearly this long
-SAMPLED_CHARACTERS = 12_000
+SAMPLED_CHARACTERS = 2**15
 SAMPLED_LINES = 200
+EARLY_LINES = 50
+LONG_LINE_CHARACTERS = 1000  # a lead in a row has more
+LARGEST_SHARE_OF_NULS = 0.002  # samples in binary have more; text has at most a stray one
 
 
 class Content(Enum):
     """What the cells of a column hold."""
 
     NUMBER = auto()
+    OTHER_MARK = auto()
+    """Numbers with the decimal mark that the rest of the file does not use."""
     CLOCK = auto()
     TEXT = auto()
 
@@ -38,41 +49,68 @@ class Layout:
     """The shape of a text file."""
 
     dialect: Dialect
+    contents: list[Content]
+    last_decimals: int
+    """The decimals that every row ends with, or 0 if they vary."""
     preamble: list[str]
     """The lines before the first row of samples."""
-    contents: list[Content]
 
-    def value(self, cell: str, content: Content) -> float | None:
-        """A cell as a number: NaN if it is missing or mere text, None if it is out of place."""
+    def values(self, cells: list[str]) -> list[float | None]:
+        """Each cell as a number: NaN if it is missing or mere text, None if it is out of place."""
+        return [self._value(*each) for each in zip(cells, self.contents, strict=False)]
+
+    def _value(self, cell: str, content: Content) -> float | None:
         if content is Content.NUMBER:
             return self.dialect.number(cell)
+        if content is Content.OTHER_MARK:
+            return self.dialect.with_other_mark().number(cell)
         return math.nan if content is Content.TEXT or is_missing(cell) else clock_seconds(cell)
 
 
 def find_layout(path: Path) -> Layout:
     """Read the start of the file, or raise `SourceError`."""
     with open_text(path) as file:
-        head = file.read(HEAD_CHARACTERS)
-    lines = head.rstrip("\0\x1a").split("\n")[:HEAD_LINES]
+        head = file.read(HEAD_CHARACTERS).rstrip("\0\x1a")
+    lines = head.split("\n")[:HEAD_LINES]
     sample = _sample(lines)
-    dialect = None if "\0" in "".join(lines) else find_dialect(sample)
+    is_binary = head.count("\0") > LARGEST_SHARE_OF_NULS * len(head)
+    dialect = None if is_binary else find_dialect(sample)
     if dialect is None:
         raise no_samples(path)
-    dialect = _resolve_single_comma(path, dialect, lines, sample)
+    dialect = resolve_single_comma(path, dialect, lines, sample)
 
     rows = [dialect.split(line) for line in sample]
     width = usual_width(rows)
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     while dialect.delimiter and not any(columns[-1]) and not _has_label(lines, dialect, columns):
         columns.pop()  # a delimiter that ends every row
-    _refuse_unclear_thousands(path, dialect, columns)
-    layout = Layout(dialect, [], [_content(column) for column in columns])
-    first = next((at for at, line in enumerate(lines) if _is_samples(line, layout)), len(lines))
-    return Layout(dialect, lines[:first], layout.contents)
+    early = [row for line in lines[:EARLY_LINES] if len(row := dialect.split(line)) == width]
+    contents = [
+        _content(column, [row[at] for row in early], dialect) for at, column in enumerate(columns)
+    ]
+    is_prose = dialect.delimiter is None and 2 * contents.count(Content.TEXT) > len(contents)
+    if is_prose or set(contents) <= {Content.TEXT}:
+        raise no_samples(path)
+    refuse_unclear_thousands(path, dialect, columns)
+    refuse_units_in_cells(path, columns)
+    decimals = {count_decimals(cell) for cell in columns[-1]}
+    layout = Layout(dialect, contents, decimals.pop() if len(decimals) == 1 else 0, [])
+    return replace(layout, preamble=lines[: _first_samples(lines, layout)])
+
+
+def count_decimals(cell: str) -> int:
+    """The digits after the decimal mark that end a cell."""
+    match = re.search(r"[.,](\d+)$", cell)
+    return len(match[1]) if match else 0
 
 
 def no_samples(path: Path) -> SourceError:
     """The refusal of a file that is no table of numbers."""
+    if path.suffix.lower() == ".dat":
+        return SourceError(
+            f"{path.name} is no table of numbers: if it is a WFDB record, "
+            f"put its header {path.stem}.hea beside it."
+        )
     return SourceError(
         f"{path.name} holds no samples in a known format: "
         "give an EDF, BDF, WFDB, text, MATLAB, XDF or NumPy recording."
@@ -82,27 +120,23 @@ def no_samples(path: Path) -> SourceError:
 def _sample(lines: list[str]) -> list[str]:
     """Some late lines of the head, which are past any header. The very last may be cut short."""
     filled = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    if any(len(line) > LONG_LINE_CHARACTERS for line in filled[-2:]):  # too few to outvote a title
+        filled = [line for line in filled if 2 * len(line) > LONG_LINE_CHARACTERS]
     late = filled[:-1][-SAMPLED_LINES:] or filled
     count = SAMPLED_CHARACTERS // max(map(len, late), default=1)
     return [line[:SAMPLED_CHARACTERS] for line in late[-max(3, count) :]]
 
 
-def _content(cells: tuple[str, ...]) -> Content:
+def _content(cells: tuple[str, ...], early_cells: list[str], dialect: Dialect) -> Content:
     filled = [cell for cell in cells if not is_missing(cell)]
-    if 2 * sum(map(is_number, filled)) >= len(filled):
-        return Content.NUMBER
+    numbers = [cell for cell in filled if is_number(cell)]
+    if 2 * len(numbers) >= len(filled):
+        numbers += filter(is_number, early_cells)  # a time of 0.004 is clear where 1.004 is not
+        marks = (dialect, dialect.with_other_mark())
+        own, other = (sum(mark.number(cell) is None for cell in numbers) for mark in marks)
+        return Content.OTHER_MARK if other < own else Content.NUMBER
     clocks = sum(clock_seconds(cell) is not None for cell in filled)
     return Content.CLOCK if 2 * clocks >= len(filled) else Content.TEXT
-
-
-def _is_samples(line: str, layout: Layout) -> bool:
-    cells = layout.dialect.split(line)
-    if is_comment(line) or is_numbering(cells) or len(cells) < len(layout.contents) / 2:
-        return False
-    values = [layout.value(*each) for each in zip(cells, layout.contents, strict=False)]
-    # `-` and `NaN` are missing samples, but a row of empty cells or of rules is not yet the data.
-    has_value = any(v is not None and not math.isnan(v) for v in values)
-    return None not in values and (has_value or all(c.lower() in ("-", "nan") for c in cells))
 
 
 def _has_label(lines: list[str], dialect: Dialect, columns: list[tuple[str, ...]]) -> bool:
@@ -111,35 +145,27 @@ def _has_label(lines: list[str], dialect: Dialect, columns: list[tuple[str, ...]
     return any(any(row[len(columns) - 1 : len(columns)]) for row in rows)
 
 
-def _resolve_single_comma(
-    path: Path, dialect: Dialect, lines: list[str], sample: list[str]
-) -> Dialect:
-    """`12,5` is two whole numbers, or one with a decimal comma."""
-    pairs = [re.fullmatch(r"\s*(-?\d+)(?:,(\d+))?\s*", line) for line in sample]
-    if dialect.delimiter != "," or not all(pairs):
-        return dialect
-    firsts = [int(pair[1]) for pair in pairs if pair]
-    names = [line for line in lines if re.search(r"[^\W\d]", line) and not is_comment(line)]
-    if names:
-        return dialect if "," in names[-1] else Dialect(None, ",")
-    if firsts == sorted(set(firsts)):  # an index and a lead
-        return dialect
-    raise SourceError(
-        f"In {path.name}, {sample[0].strip()!r} could be one number or two: "
-        "add a first line that names the columns."
-    )
+def _first_samples(lines: list[str], layout: Layout) -> int:
+    """The position of the first row of samples among the lines."""
+    rows = ((at, layout.dialect.split(line)) for at, line in enumerate(lines))
+    filled = ((at, cells) for at, cells in rows if any(cells) and not is_comment(lines[at]))
+    for (at, cells), (_, following) in pairwise(filled):
+        # A year or a time of day may be a title, and a lone row of dashes stands for units.
+        is_title = sum(map(bool, cells)) == 1 and not _is_samples(following, layout)
+        is_units = set(cells) == {"-"} and set(following) != {"-"} and at > 0
+        if _is_samples(cells, layout) and not (is_title or is_units):
+            return at
+    return len(lines)
 
 
-def _refuse_unclear_thousands(path: Path, dialect: Dialect, columns: list[tuple[str, ...]]) -> None:
-    """`1,234` beside `987` may be larger or far smaller, unless another cell shows which."""
-    other = Dialect(dialect.delimiter, "," if dialect.decimal == "." else ".")
-    marked = [c for column in columns for c in column if dialect.decimal in c and is_number(c)]
-    if any(other.number(cell) is None for cell in marked):
-        return
-    for column in columns:
-        unclear = [cell for cell in column if dialect.decimal in cell and is_number(cell)]
-        if unclear and any(re.fullmatch(r"-?\d{2,3}", cell) for cell in column):
-            raise SourceError(
-                f"In {path.name}, {unclear[0]!r} could hold a decimal or a thousands mark: "
-                "save it without thousands marks."
-            )
+def _is_samples(cells: list[str], layout: Layout) -> bool:
+    if is_numbering(cells) or len(cells) < len(layout.contents) / 2:
+        return False
+    values = layout.values(cells)
+    has_value = any(value is not None and not math.isnan(value) for value in values)
+    unread = [cell for cell, value in zip(cells, values, strict=False) if value is None]
+    if unread:  # one spoilt number does not make a row of labels
+        is_spoilt = len(unread) == 1 and is_number(unread[0].split()[-1])
+        return is_spoilt and has_value and len(cells) == len(layout.contents)
+    # `-` and `NaN` are missing samples, but a row of rules is not yet the data.
+    return has_value or all(cell.lower() in ("-", "nan") for cell in cells)

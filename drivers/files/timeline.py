@@ -45,6 +45,20 @@ class TimeColumn:
     clock: Clock
     unit_s: float
 
+    def filled(self, rows: Samples) -> Samples:
+        """Give a row without a stamp the one that follows from its neighbours."""
+        stamped = np.flatnonzero(np.isfinite(rows[:, self.column]))
+        if len(stamped) == len(rows):
+            return rows
+        numbers, filled = np.arange(len(rows)), rows.copy()
+        if not len(stamped):
+            filled[0, self.column], stamped = 0.0, numbers[:1]
+        nearest = stamped[np.maximum(0, np.searchsorted(stamped, numbers, side="right") - 1)]
+        filled[:, self.column] = (
+            filled[nearest, self.column] + (numbers - nearest) * self.clock.step
+        )
+        return filled
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -61,16 +75,18 @@ class Timeline:
         previous: Samples | None = None
         position = 0
         for rows in chunks:
-            if self.time:
-                rows = rows[np.isfinite(rows[:, self.time.column])]
+            if self.time or self.counter:  # they show a true gap, so an empty row is none
+                rows = rows[~np.isnan(rows).all(axis=1)]
             if not len(rows):
                 continue
-            lost, steady = self._lost(rows if previous is None else np.vstack([previous, rows]))
+            joined = rows if previous is None else np.vstack([previous, rows])
+            joined = self.time.filled(joined) if self.time else joined
+            lost, steady = self._lost(joined)
             lost = np.concatenate([[0], lost]) if previous is None else lost
             places = np.cumsum(lost + 1) - 1
             position += int(places[-1]) + 1
             check_duration(self.path, position / self.fs)
-            previous = rows[-1:]
+            previous = joined[-1:]
             values = rows[:, leads] if steady else np.full((len(rows), len(leads)), np.nan)
             yield from _spread(values, places)
 
@@ -80,7 +96,7 @@ class Timeline:
         if not self.time:
             return lost, True
         clock = self.time.clock
-        stamps = without_glitches(rows[:, self.time.column])
+        stamps = _unwrapped(without_glitches(rows[:, self.time.column]), self.time.unit_s)
         steps_s = np.diff(stamps) * self.time.unit_s
         # How late each row is, in samples, against a steady rate with the gaps known so far.
         late = (stamps - stamps[0]) / clock.step - np.concatenate([[0], np.cumsum(lost + 1)])
@@ -89,7 +105,9 @@ class Timeline:
 
         for row in np.flatnonzero(steps_s < -RESTART_S):
             late[row + 1 :] -= late[row + 1] - late[row]
-            lost[row] += round(self._restart_gap_s(steps_s[row]) * self.fs)
+            lost[row] += round(RESTART_GAP_S * self.fs)
+            text = f"The time in {self.path.name} runs backwards in places; each is read as a gap."
+            warn_once(self.warnings, text)
         for row in np.flatnonzero(np.diff(late) > allowed):
             before, after = late[max(0, row + 1 - window) : row + 1], late[row + 1 :][:window]
             # Stamps are late but never early, so the earliest on each side show the true shift.
@@ -100,14 +118,6 @@ class Timeline:
                 lost[row] += round(shift)
         return lost, self._is_steady(late, window, allowed)
 
-    def _restart_gap_s(self, step_s: float) -> float:
-        for face_s in CLOCK_FACES_S:
-            if 0 <= step_s + face_s < 60:
-                return max(0.0, step_s + face_s - 1 / self.fs)
-        text = f"The time in {self.path.name} runs backwards in places; each is read as a gap."
-        warn_once(self.warnings, text)
-        return RESTART_GAP_S
-
     def _is_steady(self, late: Stamps, window: int, allowed: float) -> bool:
         drift = abs(late[-window:].min() - late[:window].min())
         if len(late) < 2 * window or drift <= WORST_DRIFT * len(late) + 2 * allowed:
@@ -115,6 +125,13 @@ class Timeline:
         text = f"{self.path.name} strays from {self.fs:g} Hz in places; those are left out."
         warn_once(self.warnings, text)
         return False
+
+
+def _unwrapped(stamps: Stamps, unit_s: float) -> Stamps:
+    """Count on where a time of day starts over."""
+    steps_s = np.diff(stamps, prepend=stamps[0]) * unit_s
+    turns_s = sum(face_s * (np.abs(steps_s + face_s - 30) <= 30) for face_s in CLOCK_FACES_S)
+    return stamps + np.cumsum(turns_s) / unit_s
 
 
 def _scatter(before: Stamps, after: Stamps, window: int) -> float:

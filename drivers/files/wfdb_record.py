@@ -37,9 +37,10 @@ def open_wfdb(path: Path, given_fs: float | None) -> Recording:
     warnings: list[str] = []
     labels = tidy_labels([signal.label for signal in header.signals])
     units = [signal.unit for signal in header.signals]
-    roles = assign_roles(path, labels, units, warnings)
-
     rates = [signal.samples_per_frame for signal in header.signals]
+    rates_hz = [n * (header.frame_rate or 0) for n in rates]
+    roles = assign_roles(path, labels, units, warnings, rates_hz)
+
     per_frame = max(n for n, role in zip(rates, roles, strict=True) if role is not Role.IGNORED)
     fs = limits.settle_rate(path, header.frame_rate and header.frame_rate * per_frame, given_fs)
     limits.check_rate(path, max(rates) * fs / per_frame)

@@ -5,6 +5,7 @@ import tomllib
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import tomli_w
 
@@ -15,6 +16,7 @@ from fhrmon.settings.fields import SettingsError, describe_allowed
 
 FORMAT_VERSION = 1
 MAX_CHARACTERS = 2**20  # a full file has a few thousand; more is a recording given by mistake
+_STRAIGHT_QUOTES = str.maketrans("“”„", '"""')  # as word processors and web pages curl them
 
 
 def load_settings(path: str | os.PathLike[str], base: Settings | None = None) -> Settings:
@@ -40,6 +42,8 @@ def load_settings(path: str | os.PathLike[str], base: Settings | None = None) ->
 def save_settings(settings: Settings, path: str | os.PathLike[str]) -> None:
     """Write every setting with its help. A failure leaves an older file as it was."""
     target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise SettingsError(f"{path} is a folder or a device: give the name of a file.")
     draft = target.parent / f".{target.name}.{os.getpid()}.part"
     try:
         try:
@@ -61,10 +65,14 @@ def _parse(path: Path) -> dict[str, Any]:
         raise SettingsError(f"Cannot read {path} ({error.strerror}): check the name.") from None
     if len(text) > MAX_CHARACTERS:
         raise SettingsError(f"{path.name} is too large for a settings file: give a TOML file.")
+    if not text.strip():  # what a failed save leaves must not pass for the defaults
+        raise SettingsError(f"{path.name} is empty: save the settings again.")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(normalize("NFKC", text).translate(_STRAIGHT_QUOTES))
     except (ValueError, RecursionError) as error:
-        raise SettingsError(f"{path.name} is not valid TOML: mend it. {error}.") from None
+        raise SettingsError(
+            f"{path.name} is not valid TOML ({error}): write lines such as learning_rate = 0.02."
+        ) from None
 
 
 def _as_toml(settings: Settings) -> str:

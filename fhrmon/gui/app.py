@@ -1,17 +1,23 @@
 """Opens the window and runs it until it closes."""
 
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QLoggingCategory,
+    QMessageLogContext,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
 from PySide6.QtWidgets import QApplication
 
 from fhrmon.gui import theme
 from fhrmon.gui.window import MainWindow
 from fhrmon.live.options import MonitorOptions
+from fhrmon.live.stopping import stop_requests
 
 _NO_WINDOW = (
     "The window cannot open: check the display and that Qt's system libraries are installed "
@@ -19,6 +25,8 @@ _NO_WINDOW = (
 )
 _UNSEEN_PLATFORMS = ("offscreen", "minimal")
 _UNSEEN_SIZE = (1366, 768)
+_FIRST_DRAWING_MS = 50
+_STOP_POLL_MS = 100
 
 
 def run_window(options: MonitorOptions) -> BaseException | None:
@@ -28,14 +36,14 @@ def run_window(options: MonitorOptions) -> BaseException | None:
     is_timed = options.duration_s is not None or options.screenshot is not None
     window = MainWindow(options, closes_by_itself=is_unseen or is_timed)
     if is_unseen:
+        QLoggingCategory.setFilterRules("default.warning=false")  # Of what only a screen can do.
         window.resize(*_UNSEEN_SIZE)
     else:
         window.fill_screen()
-    window.show()
-    # Loading the kernels would slow the first drawing down, so it comes second.
-    app.processEvents()
     with _watched(window):
-        window.start()
+        window.show()
+        # Loading the kernels would slow the first drawing down, so it comes second.
+        QTimer.singleShot(_FIRST_DRAWING_MS, window.start)
         app.exec()
     return window.monitor.error
 
@@ -61,15 +69,13 @@ def _exit_if_fatal(kind: QtMsgType, context: QMessageLogContext, message: str) -
 @contextmanager
 def _watched(window: MainWindow) -> Iterator[None]:
     """Close on Ctrl-C, and put an exception on the screen, which Qt would only print."""
-
-    def close_soon(*_: object) -> None:
-        QTimer.singleShot(0, window.close)  # A signal may come in the middle of a painting.
-
-    handlers = {each: signal.signal(each, close_soon) for each in (signal.SIGINT, signal.SIGTERM)}
     hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.show_failure(error)
+    timer = QTimer(window, interval=_STOP_POLL_MS)
     try:
-        yield
+        with stop_requests() as requests:
+            timer.timeout.connect(lambda: requests and window.close())
+            timer.start()
+            yield
     finally:
+        timer.stop()
         sys.excepthook = hook
-        for each, handler in handlers.items():
-            signal.signal(each, handler)

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from fhrmon.gui import theme
+from fhrmon.gui.canvas import Canvas
 from fhrmon.gui.strips import FETCHED_S, steady_scale, thinned
-from fhrmon.gui.trace_plot import LEGEND_WIDTH, Canvas, Row
+from fhrmon.gui.trace_plot import LEGEND_WIDTH, Row
 from fhrmon.gui.widgets import STRETCH, Label, column, row
 from fhrmon.live.session import Session
 
@@ -23,14 +24,14 @@ class DetectionPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.canvas = Canvas()
-        self.canvas.box.setYRange(-0.7, 1.6, padding=0)
-        self.threshold = self.canvas.add_curve(theme.MUTED)
+        self.canvas.plot.box.setYRange(-0.7, 1.6, padding=0)
+        self.threshold = self.canvas.plot.add_curve(theme.MUTED)
         self.threshold.setPen(pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine))
-        self.curve = self.canvas.add_curve(theme.FETAL)
+        self.curve = self.canvas.plot.add_curve(theme.FETAL)
         self.measured = pg.ScatterPlotItem(size=8, pen=None, brush=theme.TEXT)
         self.inserted = pg.ScatterPlotItem(size=8, pen=theme.MUTED, brush=None)
-        self.canvas.box.addItem(self.measured, ignoreBounds=True)
-        self.canvas.box.addItem(self.inserted, ignoreBounds=True)
+        self.canvas.plot.box.addItem(self.measured, ignoreBounds=True)
+        self.canvas.plot.box.addItem(self.inserted, ignoreBounds=True)
         self._scale = math.nan
 
         self.key = Label("", theme.MUTED, 12)
@@ -43,6 +44,7 @@ class DetectionPlot(QWidget):
 
     def show_session(self, session: Session) -> None:
         """Draw the newest stretch."""
+        self.canvas.renew()
         strip = session.trace("enhanced", FETCHED_S)
         if strip is None:
             for item in (self.curve, self.threshold, self.measured, self.inserted):

@@ -122,7 +122,7 @@ class PaperView(QWidget):
                 painter.drawText(box, _CENTRE, text)
 
     def _draw_watermark(self, painter: QPainter) -> None:
-        painter.setFont(theme.font(round(self.area.height() / 8), bold=True))
+        painter.setFont(theme.font(round(self.area.height() / 11), bold=True))
         painter.setPen(theme.tinted(theme.TEXT, 0.2))
         corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
         painter.drawText(self.area.adjusted(0, 4, -12, 0), corner, self.sheet.watermark)

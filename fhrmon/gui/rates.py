@@ -24,9 +24,10 @@ _FETAL_ALARMS = (
 class Digits(QWidget):
     """A number as large as its space allows."""
 
-    def __init__(self, colour: str) -> None:
+    def __init__(self, colour: str, width_share: float) -> None:
         super().__init__()
         self.text, self.colour = DASHES, colour
+        self._width_share = width_share
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumHeight(36)
 
@@ -38,7 +39,7 @@ class Digits(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         widest = QFontMetrics(theme.font(100, bold=True))
         fit = min(
-            self.width() / widest.horizontalAdvance("888"),
+            self._width_share * self.width() / widest.horizontalAdvance("888"),
             0.8 * self.height() / widest.capHeight(),
         )
         with QPainter(self) as painter:
@@ -75,10 +76,10 @@ class QualityBars(QWidget):
 class RateTile(Card):
     """One heart's rate. Left without news, it turns to dashes by itself."""
 
-    def __init__(self, title: str, colour: str) -> None:
+    def __init__(self, title: str, colour: str, width_share: float) -> None:
         super().__init__()
         self._colour = colour
-        self.digits = Digits(colour)
+        self.digits = Digits(colour, width_share)
         self.quality = QualityBars(colour)
         self._overdue = QTimer(self, singleShot=True, interval=round(1000 * OVERDUE_S))
         self._overdue.setTimerType(Qt.TimerType.PreciseTimer)
@@ -101,8 +102,9 @@ class RatesPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.fetal = RateTile("Fetal", theme.FETAL)
-        self.maternal = RateTile("Maternal", theme.MATERNAL)
+        self.fetal = RateTile("Fetal", theme.FETAL, 1.0)
+        # Always the smaller number, so that it is not read as the fetal rate.
+        self.maternal = RateTile("Maternal", theme.MATERNAL, 0.6)
         self.state = Label("", pixels=15, bold=True)
         self.limits = Label("", theme.MUTED, 12)
         self.limits.setToolTip("Alarm limits")

@@ -1,15 +1,16 @@
 """One editor for each setting, chosen by its type, with its unit, range, help and reset."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt
-from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QGridLayout, QWidget
 
 from fhrmon.errors import printable
 from fhrmon.gui import theme
-from fhrmon.gui.widgets import STRETCH, Choice, Label, Paragraph, button, column, row
+from fhrmon.gui.widgets import Choice, Paragraph, button, column, row
 from fhrmon.settings.changes import Field, value_text
 
 OnEdit = Callable[[Any], None]
@@ -18,36 +19,36 @@ EDITOR_WIDTH = 112
 _UNIT_WORDS = {"s", "ms", "db", "hz", "percent", "uv"}
 
 
-class NumberEditor(QDoubleSpinBox):
-    """A number within its range. What is typed counts only once it is complete."""
+class NumberEditor(QAbstractSpinBox):
+    """Takes any text, for the settings to judge. Qt's own would make 40 of a too large 400."""
 
     def __init__(self, field: Field, on_edit: OnEdit) -> None:
         super().__init__()
-        is_whole = isinstance(field.default, int)
-        self.setLocale(QLocale.c())
-        self.setDecimals(0 if is_whole else 8)
-        self.setRange(field.spec.low or 0, field.spec.high or 0)
-        self.setKeyboardTracking(False)
+        self._field = field
+        self._on_edit = on_edit
+        self._value = field.default
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.valueChanged.connect(lambda value: on_edit(int(value) if is_whole else value))
+        self.editingFinished.connect(self._report)
 
     def show_value(self, value: float) -> None:
-        self.setValue(value)
+        self._value = value
+        self.lineEdit().setText(_number_text(value))
+
+    def _report(self) -> None:
+        if self.text() != _number_text(self._value):
+            self._on_edit(self.text().replace(",", "."))
+
+    def stepEnabled(self) -> QAbstractSpinBox.StepEnabledFlag:
+        return self.StepEnabledFlag.StepUpEnabled | self.StepEnabledFlag.StepDownEnabled
 
     def stepBy(self, steps: int) -> None:
-        """Step in the second digit, so that one click suits both 0.01 and 10."""
-        if self.decimals() > 0:
-            size = abs(self.value()) * (1.001 if steps * self.value() > 0 else 0.999)
-            exponent = int(f"{size:e}".partition("e")[2]) if size else -1
-            self.setSingleStep(10.0 ** (exponent - 1))
-        super().stepBy(steps)
-
-    def textFromValue(self, value: float) -> str:
-        return f"{value:.8f}".rstrip("0").rstrip(".")
-
-    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        """Read a comma as a decimal point. Qt would drop it, and make 15 of 1,5."""
-        return super().validate(text.replace(",", "."), position)
+        """Step a fraction in its second digit, so that one click suits both 0.01 and 10."""
+        step, spec = 1.0, self._field.spec
+        if isinstance(self._field.default, float):
+            size = abs(self._value) * (1.001 if steps * self._value > 0 else 0.999)
+            step = 10.0 ** (math.floor(math.log10(size or 0.1)) - 1)
+        value = round(self._value + steps * step, 8)
+        self._on_edit(min(max(value, spec.low or 0), spec.high or 0))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # Scrolling the panel must not move an alarm limit.
@@ -121,12 +122,14 @@ class SettingRow(QWidget):
         self.reset = button("Reset", lambda: on_edit(field.default), tip, small=True)
         self._shown: Any = None
         if isinstance(self.editor, LeadsEditor):
+            self.title = Paragraph("Leads in use")
             self.help = Paragraph("Untick a lead to leave it out.", theme.MUTED, 11)
-            top = column(row(Label("Leads in use"), STRETCH, self.reset), self.editor, spacing=2)
+            top = column(row(self.title, self.reset), self.editor, spacing=2)
         else:
+            self.title = Paragraph(_title(field))
             self.help = Paragraph(_help_text(field), theme.MUTED, 11)
             self.editor.setFixedWidth(EDITOR_WIDTH)
-            top = row(Paragraph(_title(field)), self.editor, self.reset)
+            top = row(self.title, self.editor, self.reset)
             top.setStretch(0, 1)
         self.setLayout(column(top, self.help, spacing=2))
 
@@ -147,6 +150,10 @@ def _editor_for(field: Field, on_edit: OnEdit) -> Editor:
     if isinstance(field.default, tuple):
         return LeadsEditor(on_edit)
     return NumberEditor(field, on_edit)
+
+
+def _number_text(value: float) -> str:
+    return f"{value:.10g}"
 
 
 def _title(field: Field) -> str:

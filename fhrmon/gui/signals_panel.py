@@ -4,23 +4,24 @@ import math
 import time
 from enum import StrEnum
 
-import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QButtonGroup, QPushButton, QScrollArea
 
 from drivers.source import Role, SourceInfo
 from fhrmon.errors import printable
 from fhrmon.gui import theme
 from fhrmon.gui.detection_plot import DetectionPlot
 from fhrmon.gui.strips import FETCHED_S, SHOWN_S, ScrollClock, without_drift
-from fhrmon.gui.trace_plot import Canvas, Row, TracePlot
-from fhrmon.gui.widgets import Card, Choice, Label, Line, button, column, row
+from fhrmon.gui.template_plot import TemplatePlot
+from fhrmon.gui.trace_plot import Row, TracePlot
+from fhrmon.gui.widgets import Card, Choice, Line, button, column, row
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import Phase, Snapshot, Strip
-from fhrmon.stages.streams import FS
 
 FETCH_EVERY_S = 0.2
 """Between fetches the same lines only slide along, which is far cheaper."""
+BLURRED_SPEED = 10
+"""Faster than this nobody can follow the scrolling, so the time goes to the pipeline."""
 
 
 class View(StrEnum):
@@ -92,8 +93,10 @@ class SignalsPanel(Card):
     def draw_frame(self, session: Session, snapshot: Snapshot) -> None:
         """Scroll on by one frame, with new samples if it is time for them."""
         now = time.monotonic()
-        has_moved_on = abs(snapshot.time_s - self._fetched_s) > 2 * FETCH_EVERY_S
-        if has_moved_on or now - self._fetched_at >= FETCH_EVERY_S:
+        is_due = now - self._fetched_at >= FETCH_EVERY_S
+        if snapshot.speed > BLURRED_SPEED and not is_due:
+            return
+        if is_due or abs(snapshot.time_s - self._fetched_s) > 2 * FETCH_EVERY_S:
             self._fetched_at, self._fetched_s = now, snapshot.time_s
             self._fetch(session, snapshot)
         playing = snapshot.phase is Phase.RUNNING and not snapshot.paused
@@ -174,28 +177,3 @@ def _canceller_rows(session: Session, lead: int) -> list[Row]:
         Row(name, session.trace(trace, FETCHED_S), lead, colour)
         for name, trace, colour in _CANCELLER_ROWS
     ]
-
-
-class TemplatePlot(QWidget):
-    """The mean fetal beat on one lead."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._canvas = Canvas()
-        self.curve = self._canvas.add_curve(theme.FETAL)
-        self._size = Label("", theme.MUTED, 12)
-        self.setLayout(column(Label("Fetal template", theme.FETAL), self._canvas, self._size))
-        self.setContentsMargins(8, 0, 0, 0)
-        self.setFixedWidth(150)
-
-    def show_lead(self, session: Session, lead: int) -> None:
-        """Draw the template, as large as it fits."""
-        template = session.template
-        values = np.empty(0) if template is None else np.nan_to_num(template[:, lead])
-        self.curve.setData(values)
-        if not values.any():
-            self._size.setText("None yet")
-            return
-        peak = np.abs(values).max()
-        self._canvas.box.setRange(xRange=(0, len(values)), yRange=(-peak, peak), padding=0.05)
-        self._size.setText(f"{np.ptp(values):.3g} µV, {len(values) * 1000 / FS:.0f} ms")

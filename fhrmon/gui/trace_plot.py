@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QWidget
 from fhrmon.clinical.alarms import Priority
 from fhrmon.errors import printable
 from fhrmon.gui import theme
-from fhrmon.gui.strips import SHOWN_S, steady_scale, thinned
+from fhrmon.gui.canvas import Canvas
+from fhrmon.gui.strips import steady_scale, thinned
 from fhrmon.gui.widgets import row
 from fhrmon.live.snapshot import Strip
 from fhrmon.results import Contact
@@ -46,29 +47,6 @@ class Row:
         return float(np.partition(sizes, rank)[rank])
 
 
-class Canvas(pg.GraphicsView):
-    """A bare plot with no axes, whose range is set by its owner alone."""
-
-    def __init__(self) -> None:
-        super().__init__(background=theme.PANEL)
-        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
-        self.setCentralItem(self.box)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setInteractive(False)
-
-    def add_curve(self, colour: str) -> pg.PlotCurveItem:
-        """Add an empty line. It is one pixel wide, as wider ones take ten times as long to draw."""
-        curve = pg.PlotCurveItem(pen=pg.mkPen(colour), connect="finite", antialias=True)
-        self.box.addItem(curve, ignoreBounds=True)
-        return curve
-
-    def scroll_to(self, time_s: float) -> None:
-        """Put this moment at the right edge."""
-        if self.box.viewRange()[0][1] != time_s:
-            self.box.setXRange(time_s - SHOWN_S, time_s, padding=0)
-
-
 class TracePlot(QWidget):
     """Rows of signal in microvolts."""
 
@@ -90,17 +68,19 @@ class TracePlot(QWidget):
             times, values = _points(each)
             # A row is one unit, or two scale bars, high. It may spill a little beyond.
             curve.setData(times, np.clip(values / (2 * scales[at]), -0.7, 0.7) - at - 0.5)
+        self.canvas.renew()
         self.legend.show_rows(rows, scales)
 
     def _arrange(self, rows: list[Row]) -> None:
         # Curves are kept for good: a dropped one could be collected in another thread, and crash.
-        self.curves += [self.canvas.add_curve(each.colour) for each in rows[len(self.curves) :]]
+        for each in rows[len(self.curves) :]:
+            self.curves.append(self.canvas.plot.add_curve(each.colour))
         for curve, each in zip(self.curves, rows, strict=False):
             curve.setPen(each.colour)
         for curve in self.curves[len(rows) :]:
             curve.setData([], [])
         self.legend.scales_uv = [math.nan] * len(rows)
-        self.canvas.box.setYRange(-max(len(rows), 1), 0, padding=0)
+        self.canvas.plot.box.setYRange(-max(len(rows), 1), 0, padding=0)
         self.setMinimumHeight(MIN_ROW_HEIGHT * len(rows))
 
 

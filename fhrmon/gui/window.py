@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QElapsedTimer, Qt, QTimer
+from PySide6.QtCore import QElapsedTimer, QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QSplitter, QWidget
 
 from drivers.files import MissingRateError
 from fhrmon.errors import describe
@@ -28,8 +28,8 @@ from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import Phase, Snapshot
 
-FRAME_MS = 32
-"""A little over 30 frames a second, for the scrolling signals."""
+FRAME_MS = 25
+"""For the scrolling signals: above 30 frames a second, even if one comes late now and then."""
 PANELS_MS = 90
 """Everything else is renewed this often, which is enough for a flashing alarm."""
 
@@ -173,6 +173,7 @@ class MainWindow(QWidget):
         if snapshot.phase is Phase.ENDED:
             snapshot = session.last_running or snapshot
         self._show_panels(snapshot)
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         self.chart.catch_up(session, snapshot, self.monitor.not_live())
         self.signals.catch_up(session, snapshot)
         try:

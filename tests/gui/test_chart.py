@@ -1,0 +1,120 @@
+"""The CTG, drawn from beats that the test puts into a session."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
+
+from fhrmon.gui import theme
+from fhrmon.gui.chart_panel import ChartPanel
+from fhrmon.live.options import MonitorOptions
+from fhrmon.live.session import Session
+from fhrmon.live.snapshot import Snapshot
+from fhrmon.results import Beat
+from tests.gui import rig
+
+
+class Labour:
+    def __init__(self, chart):
+        self.chart, self.view = chart, chart.view
+        self.session = Session(MonitorOptions())
+        self.time_s = 0.0
+
+    def beat(self, bpm, seconds):
+        rr_s = 60 / bpm
+        times = self.time_s + rr_s * np.arange(1, seconds / rr_s)
+        self.session.fetal.extend(Beat(time, 1000 * rr_s, 1.0) for time in times)
+        self.time_s = float(times[-1])
+
+    def draw(self):
+        snapshot = Snapshot(time_s=self.time_s, start_time=datetime(2026, 1, 1, 9, 30))
+        self.chart.catch_up(self.session, snapshot, "")
+
+    def ink_at(self, time_s):
+        """The rates at which the fetal colour is on the screen."""
+        image, view = self.view.grab().toImage(), self.view
+        x, green = round(view.point(time_s, 0).x()), QColor(theme.FETAL).green()
+        colours = [image.pixelColor(x, y) for y in range(image.height())]
+        rows = [y for y, c in enumerate(colours) if c.green() - c.red() > 60 and c.green() <= green]
+        return [view.paper.low_bpm + (view.area.bottom() - y) / view.pixels_per_bpm for y in rows]
+
+
+@pytest.fixture
+def labour(qtbot, themed_app):
+    chart = ChartPanel()
+    qtbot.addWidget(chart)
+    chart.resize(1000, 380)
+    chart.show()
+    return Labour(chart)
+
+
+@pytest.mark.parametrize(
+    ("speed", "scale", "bpm_as_long_as_a_minute"),
+    [
+        ("1 cm/min", "50–210 bpm", 20),
+        ("2 cm/min", "50–210 bpm", 40),
+        ("3 cm/min", "30–240 bpm", 90),
+    ],
+)
+def test_proportions_hold_at_any_size(labour, speed, scale, bpm_as_long_as_a_minute):
+    rig.choose(labour.chart.speed, speed)
+    rig.choose(labour.chart.scale, scale)
+    for size in ((1000, 380), (1500, 300)):
+        labour.chart.resize(*size)
+        step = labour.view.point(60, 100 + bpm_as_long_as_a_minute) - labour.view.point(0, 100)
+        assert step.x() == pytest.approx(-step.y())
+
+
+def test_a_rate_is_drawn_at_its_height_a_gap_is_blank_and_one_off_the_scale_is_marked(labour):
+    labour.beat(140, 60)
+    labour.time_s += 60
+    labour.beat(230, 60)
+    labour.beat(40, 60)
+    labour.draw()
+    assert np.mean(labour.ink_at(30)) == pytest.approx(140, abs=1.5)
+    assert labour.ink_at(90) == []
+    above, below = labour.ink_at(150), labour.ink_at(210)
+    assert 200 < min(above) < 207
+    assert 53 < max(below) < 60
+
+
+def test_it_stays_scrolled_back_while_beats_come_and_one_click_returns(labour):
+    chart, view = labour.chart, labour.view
+    labour.beat(140, 1800)
+    labour.draw()
+    live_start_s = view.sheet.start_s
+    assert not chart.back.isEnabled()
+    QTest.mousePress(chart, Qt.MouseButton.LeftButton, pos=QPoint(300, 200))
+    QTest.mouseMove(chart, QPoint(600, 200))
+    QTest.mouseRelease(chart, Qt.MouseButton.LeftButton, pos=QPoint(600, 200))
+    labour.beat(120, 600)
+    labour.draw()
+    assert view.sheet.start_s == pytest.approx(live_start_s - 300 / view.pixels_per_s, abs=2)
+    assert "LOOKING BACK" in view.sheet.watermark
+    assert chart.summary.values["Baseline"].text() == "140 bpm"
+
+    QTest.keyClick(chart.scroller, Qt.Key.Key_Home)
+    labour.draw()
+    assert view.sheet.start_s == 0
+
+    rig.click(chart.back)
+    labour.draw()
+    assert view.sheet.fetal.times[-1] == labour.time_s
+    assert view.sheet.watermark == ""
+
+
+def test_figures_are_withheld_until_there_is_signal_for_them(labour):
+    values = labour.chart.summary.values
+    labour.beat(140, 30)
+    labour.draw()
+    assert [values[name].text() for name in ("Baseline", "Decelerations", "STV")] == ["–"] * 3
+    assert values["STV"].toolTip() == "needs 10 min"
+    labour.beat(140, 400)
+    labour.beat(100, 40)
+    labour.beat(140, 400)
+    labour.draw()
+    assert [values[name].text() for name in ("Baseline", "Decelerations")] == ["140 bpm", "1"]
+    assert labour.chart.summary.span.text() == "09:30 to 09:44"

@@ -1,0 +1,120 @@
+"""The tuning panel and the menu of methods."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from fhrmon.results import Beat
+from fhrmon.settings import Settings
+from fhrmon.settings.changes import all_fields
+from fhrmon.settings.presets import preset_of
+from tests.gui import rig
+from tests.gui.rig import click, wait_until
+
+
+@pytest.fixture
+def window(open_window):
+    window = open_window()
+    click(window.toolbar.tuning)
+    return window
+
+
+def test_every_setting_has_its_unit_range_and_help(window):
+    for field in all_fields():
+        row, spec = window.tuning.rows[field.name], field.spec
+        if not isinstance(field.default, tuple):
+            assert spec.help in row.help.text()
+            assert spec.unit in row.title.text().replace("\N{NO-BREAK SPACE}", " ")
+            assert spec.low is None or f"{spec.low:g} to {spec.high:g}" in row.help.text()
+
+
+def test_a_change_acts_is_logged_and_can_be_reset(window):
+    rig.wait_for_fetus(window)
+    rate, threshold = (
+        window.tuning.rows[name] for name in ("adaline.learning_rate", "detector.threshold")
+    )
+    rig.type_in(rate.editor, "0,05")
+    wait_until(lambda: "adaline.learning_rate = 0.05" in rig.log(window))
+    rig.type_in(threshold.editor, "20")
+    wait_until(lambda: "threshold 20" in window.signals.detection.key.text())
+    click(threshold.reset)
+    click(rate.reset)
+    assert window.monitor.settings() == Settings()
+    rig.wait_for_fetus(window)
+
+
+def test_a_value_out_of_range_is_refused_and_not_cut_short(window):
+    editor = window.tuning.rows["alarms.low_delay_s"].editor
+    for text in ("400", "2", "12.5", "soon"):
+        rig.type_in(editor, text)
+        assert window.monitor.settings() == Settings()
+        assert editor.text() == "30"
+        assert "from 5 to 300" in window.tuning.message.text()
+
+
+def test_an_alarm_limit_shows_beside_the_rate(window):
+    rig.type_in(window.tuning.rows["alarms.low_bpm"].editor, "100")
+    wait_until(lambda: window.rates.limits.text() == "limits 100–160")
+
+
+def test_a_lead_can_be_left_out(window):
+    leads = window.tuning.rows["conditioning.excluded_leads"].editor
+    QTest.keyClick(wait_until(lambda: leads.boxes)[1], Qt.Key.Key_Space)
+    legend = window.signals.leads.legend
+    wait_until(lambda: [row.contact for row in legend.rows[:2]] == ["good", "excluded"])
+
+
+def test_settings_go_to_a_file_and_back(window, tmp_path):
+    taps = window.tuning.rows["adaline.taps"].editor
+    rig.type_in(taps, "12")
+    click(window.tuning.save)
+    rig.name_file(window, tmp_path / "mine")
+    click(window.tuning.reset)
+    assert window.monitor.settings() == Settings()
+    click(window.tuning.load)
+    rig.name_file(window, tmp_path / "mine.toml")
+    wait_until(lambda: taps.text() == "12")
+
+    (tmp_path / "bad.toml").write_text("[adaline]\ntaps = 99\n")
+    click(window.tuning.load)
+    rig.name_file(window, tmp_path / "bad.toml")
+    assert "taps cannot be 99" in window.tuning.message.text()
+    assert window.monitor.settings().adaline.taps == 12
+
+
+def test_a_preset_takes_over_without_stopping(window):
+    rig.wait_for_fetus(window)
+    session, menu = window.monitor.session, window.toolbar.presets
+    rig.choose(menu.choice, "amin")
+    wait_until(lambda: "chain.canceller = amin" in rig.log(window))
+    beats = len(session.fetal)
+    wait_until(lambda: len(session.fetal) > beats + 20)
+    assert window.monitor.session is session
+    assert preset_of(window.monitor.settings()) == "amin"
+
+    window.tuning.rows["chain.enhancer"].editor.setCurrentText("combiner")
+    wait_until(lambda: menu.choice.currentIndex() == -1)
+
+
+def test_an_inserted_beat_is_a_ring_and_never_reaches_the_chart(open_window):
+    window = open_window(duration_s=20)
+    rig.wait_for_end(window)
+    session, plot = window.monitor.session, window.signals.detection
+    inserted_s = session.fetal.between(16).times[0] + 0.2
+    session.inserted.extend([Beat(inserted_s, None, 0.0)])
+    wait_until(lambda: list(plot.inserted.getData()[0]) == [inserted_s])
+    assert "not measured" in plot.key.text()
+    window.chart.catch_up(session, session.snapshot(), "")
+    for times in (plot.measured.getData()[0], window.chart.view.sheet.fetal.times):
+        assert np.abs(times - inserted_s).min() > 0.1
+
+
+def test_it_fits_a_small_screen_with_either_panel_open(window):
+    rig.wait_for_fetus(window)
+    window.messages.problem("A long sentence. " * 12)
+    for panel, other in ((window.toolbar.log, window.tuning), (window.toolbar.tuning, window.log)):
+        click(panel)
+        window.layout().activate()
+        assert not other.isVisible()
+        assert (window.width(), window.height()) == (1366, 700)

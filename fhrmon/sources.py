@@ -42,7 +42,9 @@ class OpenFile:
 def open_file(path: str, fs: float | None, channels: str | None, logged_settings: bool) -> OpenFile:
     """Open a file for replay or analysis."""
     recording = open_recording(path, fs)
-    journal = read_journal(recording.annotations, recording.path.name)
+    # Only ours: reading the notes takes a pass over the whole file.
+    notes = recording.annotations if recording.is_own else []
+    journal = read_journal(notes, recording.path.name)
     info = choose_channels(journal.corrected(recording.info), channels)
     return OpenFile(recording, info, journal if logged_settings else journal.without_settings())
 

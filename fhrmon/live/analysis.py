@@ -37,6 +37,7 @@ class Analysis:
         self._used = info.used
         self._start_s = start / info.fs
         self._skip_until = start
+        self._trusted_from_s = 0.0
         self._on_change = on_change
         try:
             self._pipeline = Pipeline(
@@ -62,6 +63,8 @@ class Analysis:
         if change.skipped:
             self._skip_until = change.sample + change.skipped
         if change.rate_trusted is not None:
+            if not self.rate_trusted:
+                self._trusted_from_s = change.sample / self._fs
             self.rate_trusted = change.rate_trusted
 
     def process(self, samples: Samples) -> Iterator[Output]:
@@ -87,7 +90,21 @@ class Analysis:
         if not self.rate_trusted:
             # A wrong sample rate scales every heart rate.
             output = Output(state=State.SIGNAL_LOST, contact=output.contact, traces=output.traces)
-        return _delayed(output, self._start_s) if self._start_s else output
+        if self._start_s:
+            output = _delayed(output, self._start_s)
+        if self._trusted_from_s:
+            output.fetal_beats = _measured_from(self._trusted_from_s, output.fetal_beats)
+            output.maternal_beats = _measured_from(self._trusted_from_s, output.maternal_beats)
+        return output
+
+
+def _measured_from(start_s: float, beats: list[Beat]) -> list[Beat]:
+    """Drop earlier beats, and the interval that reaches back to one."""
+    return [
+        replace(beat, rr_ms=None) if beat.time - (beat.rr_ms or 0) / 1000 < start_s else beat
+        for beat in beats
+        if beat.time >= start_s
+    ]
 
 
 def _delayed(output: Output, by_s: float) -> Output:

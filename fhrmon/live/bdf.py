@@ -105,19 +105,19 @@ class BdfFile:
 
     def add_records(self, records: Sequence[tuple[NDArray[np.int32], bytes]]) -> None:
         """Add records, each as digital samples and annotations, and see them onto the disk."""
-        data = bytearray()
-        for number, (digital, annotations) in enumerate(records, self.records):
-            by_lead = np.ascontiguousarray(digital.T).view(np.uint8).reshape(-1, 4)
-            data += by_lead[:, :3].tobytes()
-            clock = f"+{number * self._record_s:f}\x14\x14\0".encode()
-            self.spare_bytes = ANNOTATION_BYTES - len(clock + annotations)
-            data += clock + annotations + bytes(self.spare_bytes)
-        self._append(bytes(data))
-        # Only now, as readers accept a count below the truth but refuse one above it.
-        self.records += len(records)
-        self._file.seek(_RECORD_COUNT_OFFSET)
-        self._file.write(_field(self.records, 8))
-        os.fsync(self._file.fileno())
+        try:
+            for digital, annotations in records:
+                by_lead = np.ascontiguousarray(digital.T).view(np.uint8).reshape(-1, 4)
+                text = f"+{self.records * self._record_s:f}\x14\x14\0".encode() + annotations
+                self._append(by_lead[:, :3].tobytes() + text.ljust(ANNOTATION_BYTES, b"\0"))
+                self.records += 1
+                self.spare_bytes = ANNOTATION_BYTES - len(text)
+        finally:
+            # The data first, as readers accept a count below the truth but refuse one above it.
+            os.fsync(self._file.fileno())
+            self._file.seek(_RECORD_COUNT_OFFSET)
+            self._file.write(_field(self.records, 8))
+            os.fsync(self._file.fileno())
 
     def add_to_last_record(self, annotations: bytes) -> None:
         """Fill up to `spare_bytes` with annotations that came after the last sample."""
@@ -126,12 +126,12 @@ class BdfFile:
         os.fsync(self._file.fileno())
 
     def _append(self, data: bytes) -> None:
+        """Add all of the data or, on a full disk, none of it."""
         self._file.seek(self._size)
         try:
             left = memoryview(data)
             while left:
                 left = left[self._file.write(left) :]
-            os.fsync(self._file.fileno())
         except OSError:
             with suppress(OSError):
                 self._file.truncate(self._size)

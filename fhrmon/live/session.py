@@ -70,7 +70,8 @@ class Session:
         if run is None:
             return Snapshot(phase=phase, failure=failure, settings=findings.settings)
         shown = phase is Phase.RUNNING and run.gives_rates
-        time_s, speed, recorder = run.time_s, supervisor.speed, run.recording
+        time_s, recorder = run.time_s, run.recording
+        speed, paused = supervisor.pace(run.info)
         latest = findings.latest if shown else Output(state=State.SIGNAL_LOST)
         fetal_bpm = findings.fetal_rate.now(time_s, speed)
         maternal_bpm = findings.maternal_rate.now(time_s, speed) if shown else None
@@ -95,7 +96,7 @@ class Session:
             overruns=run.worker.overruns,
             missing_samples=run.reader.missing_samples,
             recording=recorder.path if recorder else None,
-            paused=supervisor.paused,
+            paused=paused,
             speed=speed,
             length_s=playback.length_s if playback else None,
             can_seek=playback is not None and recorder is None,

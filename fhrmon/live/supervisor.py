@@ -53,6 +53,10 @@ class Supervisor:
         """The present moment of the signal."""
         return self.run.time_s if self.run else 0.0
 
+    def pace(self, info: SourceInfo) -> tuple[float, bool]:
+        """Return the speed, and whether it is paused. A device can be neither hurried nor held."""
+        return (1.0, False) if info.live else (self.speed, self.paused)
+
     def main(self) -> None:
         """Do everything, until stopped."""
         try:
@@ -132,13 +136,11 @@ class Supervisor:
                 self.finished.set()
 
     def _steer_source(self, info: SourceInfo) -> None:
-        if info.live:
-            self.speed, self.paused = 1.0, False
-        else:
+        if not info.live:
             self._source.speed, self._source.paused = self.speed, self.paused  # type: ignore[union-attr]
 
     def _check(self, run: Run) -> None:
-        faults = run.faults(self.speed)
+        faults = run.faults(speed=self.pace(run.info)[0])
         faults[AlarmKind.RECORDING_FAILED] = (
             faults[AlarmKind.RECORDING_FAILED] or self._outlets.write_failure
         )

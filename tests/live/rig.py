@@ -72,9 +72,9 @@ def caught_up(session, amplifier):
     return session.snapshot()
 
 
-def played(source, **options):
-    """Return a session that has played a file or a demo to its end, unpaced."""
-    session = Session(MonitorOptions(source=str(source), speed=math.inf, **options))
+def played(source, speed=math.inf, **options):
+    """Return a session that has played a file or a demo to its end."""
+    session = Session(MonitorOptions(source=str(source), speed=speed, **options))
     session.start()
     assert session.wait(PATIENCE_S)
     session.stop()

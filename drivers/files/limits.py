@@ -28,7 +28,7 @@ def check_rate(path: Path, fs: float) -> None:
     """Refuse a sample rate at which no ECG is recorded."""
     if not fs >= MIN_RATE_HZ:
         raise SourceError(
-            f"{path.name} is not an ECG, as it has only {fs:g} samples a second: "
+            f"{path.name} is not an ECG, as it is sampled at only {fs:g} Hz: "
             "give a recording of the abdominal leads."
         )
     if fs > MAX_RATE_HZ:

@@ -27,7 +27,8 @@ def open_matlab(path: Path, given_fs: float | None) -> Recording:
     arrays = _signal_arrays(path, variables)
     widest = max(array.shape[1] for _, array in arrays)
     limits.check_signal_count(path, widest)
-    labels, units = [], []
+    labels: list[str] = []
+    units: list[str] = []
     for name, array in arrays:
         width = array.shape[1]
         # A list of labels or units describes the main matrix.

@@ -1,5 +1,6 @@
 """From a file's labels and units to leads in microvolts, all at one rate."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from drivers.files.limits import MIN_RATE_HZ
 from drivers.files.units import is_other_quantity, microvolts_per, unit_by_size
-from drivers.leads import MAX_LEADS_IN_USE, roles_from_labels
+from drivers.leads import MAX_LEADS_IN_USE, roles_from_labels, words_of
 from drivers.source import Role, Samples, SourceError
 
 MAX_LABEL_LENGTH = 60
@@ -48,8 +49,10 @@ def assign_roles(
 def not_an_ecg(path: Path, labels: Sequence[str]) -> SourceError:
     """The refusal of a file that holds other signals."""
     names = ", ".join(tidy_labels(labels[:8])) + (", ..." if len(labels) > 8 else "")
+    is_ctg = re.search(r"\b(fhr|toco)\b", words_of(names))
+    kind = "an ECG but a CTG trace" if is_ctg else "an ECG from the abdomen"
     return SourceError(
-        f"{path.name} is not an ECG from the abdomen, as it holds only {names or 'notes'}: "
+        f"{path.name} is not {kind}, as it holds only {names or 'notes'}: "
         "give a recording of the abdominal leads."
     )
 

@@ -1,6 +1,6 @@
 """Makes a recording of a table of numbers. Text, MATLAB, NumPy and XDF files all end up here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -42,7 +42,7 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
 
-def chunks_of(columns: list[NDArray]) -> Callable[[], Iterator[Samples]]:
+def chunks_of(columns: Sequence[NDArray]) -> Callable[[], Iterator[Samples]]:
     """`Table.chunks` for equally long columns, or groups of columns, that are at hand."""
 
     def chunks() -> Iterator[Samples]:

@@ -94,7 +94,7 @@ class Rows:
         return rows[:, :width] if np.isnan(rows[:, width:]).all() else None
 
     def _load(self, lines: list[str]) -> Samples | None:
-        converters: dict[int, Callable[[str], float]] = {
+        converters: dict[int | str, Callable[[str], float]] = {
             column: _strict_clock if content is Content.CLOCK else lambda _: math.nan
             for column, content in enumerate(self.layout.contents)
             if content in (Content.CLOCK, Content.TEXT)

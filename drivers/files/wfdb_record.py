@@ -179,6 +179,6 @@ def _samples_path(path: Path, signals: list[Signal], n_files: int) -> Path:
     found = namesake or sibling(path, name)
     if found is None or found == path:
         raise SourceError(
-            f"{name}, which holds the samples, is missing: put it beside {path.name}."
+            f"{name!r}, which holds the samples, is missing: put it beside {path.name}."
         )
     return found

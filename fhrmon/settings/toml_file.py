@@ -29,7 +29,7 @@ def load_settings(path: str | os.PathLike[str], base: Settings | None = None) ->
             f"{path.name} has format_version {version!r}, and this fhrmon reads up to "
             f"{FORMAT_VERSION}: update fhrmon."
         )
-    changes = {}
+    changes: dict[str, Any] = {}
     for name, entry in document.items():
         is_table = isinstance(entry, dict)
         changes |= {f"{name}.{key}": entry[key] for key in entry} if is_table else {name: entry}

@@ -237,7 +237,7 @@ def test_the_rate_is_never_guessed(tmp_path, text):
         (table("t,a1", TIME, (SAMPLES[:, 0], "%.2f uV")), "unit beside the number"),
         (table("time,Abdomen 1,Scalp", TIME, *LEADS), "one label for each column"),
         (table("time,a1", (TIME[0][::-1], "%.3f"), LEADS[0]), "backwards"),
-        (table("time (s),FHR,TOCO", (np.arange(N) / 4, "%.2f"), *LEADS[:2]), "not an ECG"),
+        (table("time (s),FHR,TOCO", (np.arange(N) / 4, "%.2f"), *LEADS[:2]), "a CTG trace"),
         (table("time (s),a1", (np.arange(N) / 4, "%.2f"), LEADS[0]), "not an ECG"),
         (table("", np.cumsum(400 + np.arange(N) % 7)), "not an ECG"),
         (CLEAN[:4000], "too short"),

@@ -1,10 +1,10 @@
 """Baseline, accelerations and decelerations, after the NICHD 2008 definitions.
 
 Episodes are measured from the baseline, and the baseline leaves out the episodes. To break the
-circle, episodes are measured from the level at which the rate spends most of its time.
+circle, episodes are measured from the level at which the rate spends most of its steady time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,9 +24,11 @@ MARKED_VARIABILITY_BPM = 25
 
 _ONSET_BPM = 5  # an episode starts and ends this far from the level, clear of ordinary variability
 _BRIDGED_S = 15  # a gap no longer than this does not cut an episode in two
+_RETURN_S = 10  # nor does a return to the level that is briefer than this
 _SMOOTHING = 13  # samples: a median over 3 s, so that no single odd beat makes a peak
 _LEVEL_MINUTES = 20  # so that a new rate becomes the level once it has held for 10 minutes
 _LEVEL_REACH_BPM = 10
+_STEADY = 30 * TRACE_HZ  # samples around one, which must show no marked variability
 _OPENING = 4 * PER_MINUTE  # these first samples stand in for the time before a recording began
 _RATES_BPM = np.arange(301.0)
 
@@ -54,27 +56,46 @@ class Patterns:
     episodes: list[Episode]
     quiet_bpm: Values
     """The trace where it counts towards the baseline, and NaN elsewhere."""
+    unjudged_s: list[tuple[float, float]]
+    """The spans without a level, in which a deceleration would go unseen."""
 
 
 def find_patterns(bpm: Values, start_s: float) -> Patterns:
     """Examine a 4 Hz trace that starts at `start_s`."""
     smooth = trace.running_median(bpm, _SMOOTHING)
-    levels = np.repeat(_levels(smooth), PER_MINUTE)[: len(bpm)]
+    levels = np.repeat(_held(_levels(_steady(smooth))), PER_MINUTE)[: len(bpm)]
     change = trace.bridged(smooth, _BRIDGED_S) - levels
     quiet = np.where(np.isnan(levels), np.nan, smooth)
     episodes = []
     for sign in (1, -1):
         for run in trace.runs(sign * change > _ONSET_BPM):
             peak = run.start + int(np.argmax(sign * change[run]))
-            too_long = run.stop - run.start >= NEW_BASELINE_S * TRACE_HZ
-            if round(sign * change[peak]) < EPISODE_BPM or too_long:
+            length_s = (run.stop - run.start) / TRACE_HZ
+            if (
+                round(sign * change[peak]) < EPISODE_BPM
+                or not EPISODE_S <= length_s < NEW_BASELINE_S
+            ):
                 continue
             quiet[run] = np.nan
-            if _long_enough(bpm[run]) and (sign < 0 or _abrupt(change, run)):
-                times_s = (start_s + index / TRACE_HZ for index in (run.start, run.stop, peak))
-                episodes.append(Episode(*times_s, change_bpm=float(change[peak])))
-    episodes.sort(key=lambda episode: episode.start_s)
-    return Patterns(episodes, _without_marked_variability(quiet))
+            measured = np.isfinite(bpm[run]).mean() >= 0.5
+            if measured and not _shifts_level(levels, run) and (sign < 0 or _abrupt(change, run)):
+                onset_s, end_s, peak_s = (
+                    start_s + at / TRACE_HZ for at in (run.start, run.stop, peak)
+                )
+                episodes.append(Episode(onset_s, end_s, peak_s, float(change[peak])))
+    quiet = _without_marked_variability(quiet)
+    # With no baseline in sight, a rise may only be the recovery between two decelerations.
+    has_baseline = np.isfinite(baselines(quiet))
+    episodes = [
+        each
+        for each in episodes
+        if each.change_bpm < 0 or has_baseline[int((each.start_s - start_s) // 60)]
+    ]
+    unjudged_s = [
+        (start_s + run.start / TRACE_HZ, start_s + run.stop / TRACE_HZ)
+        for run in trace.runs(np.isnan(levels))
+    ]
+    return Patterns(_joined(episodes), quiet, unjudged_s)
 
 
 def baselines(quiet_bpm: Values) -> Values:
@@ -102,19 +123,54 @@ def _levels(bpm: Values) -> Values:
     return np.where(near.sum(axis=1) >= LEAST_BASELINE, levels, np.nan)
 
 
+def _steady(bpm: Values) -> Values:
+    """Blank the slopes and troughs of episodes, which in late labour outweigh the baseline."""
+    from scipy.ndimage import maximum_filter1d
+
+    highest, lowest = (
+        sign * maximum_filter1d(np.nan_to_num(sign * bpm, nan=-np.inf), _STEADY) for sign in (1, -1)
+    )
+    return np.where(highest - lowest <= MARKED_VARIABILITY_BPM, bpm, np.nan)
+
+
+def _held(levels: Values) -> Values:
+    """Where there is no level, the last one of the 10 minutes before stands in."""
+    minutes = np.arange(len(levels))
+    last = np.maximum.accumulate(np.where(np.isnan(levels), 0, minutes))
+    return np.where(minutes - last <= BASELINE_MINUTES, levels[last], np.nan)
+
+
 def _histogram(bpm: Values) -> Values:
     bins = np.round(np.minimum(bpm[np.isfinite(bpm)], _RATES_BPM[-1])).astype(int)
     return np.bincount(bins, minlength=len(_RATES_BPM)).astype(np.float64)
 
 
-def _long_enough(bpm: Values) -> bool:
-    """Whether it lasts 15 s, and at least half of it was measured."""
-    return len(bpm) >= EPISODE_S * TRACE_HZ and bool(np.isfinite(bpm).mean() >= 0.5)
+def _shifts_level(levels: Values, run: slice) -> bool:
+    """Whether it starts or ends only because the level, which moves by the minute, jumps there."""
+    edges = (at for at in (run.start, run.stop) if 0 < at < len(levels))
+    return any(abs(levels[at] - levels[at - 1]) >= _LEVEL_REACH_BPM for at in edges)
 
 
 def _abrupt(change: Values, run: slice) -> bool:
     onset_seen = run.start > 0 and np.isfinite(change[run.start - 1])
     return bool(onset_seen and round(change[run][: RISE_S * TRACE_HZ].max()) >= EPISODE_BPM)
+
+
+def _joined(episodes: list[Episode]) -> list[Episode]:
+    """Put the episodes in order, and make one of two that hardly part."""
+    joined: list[Episode] = []
+    for episode in sorted(episodes, key=lambda each: each.start_s):
+        last = joined[-1] if joined else None
+        if (
+            last
+            and last.change_bpm * episode.change_bpm > 0
+            and episode.start_s - last.stop_s < _RETURN_S
+        ):
+            larger = max(last, episode, key=lambda each: abs(each.change_bpm))
+            joined[-1] = replace(larger, start_s=last.start_s, stop_s=episode.stop_s)
+        else:
+            joined.append(episode)
+    return joined
 
 
 def _without_marked_variability(bpm: Values) -> Values:

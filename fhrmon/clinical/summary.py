@@ -17,7 +17,7 @@ WITHHELD = "–"
 RECENT_S = 3600.0
 """The longest span of a Dawes-Redman analysis."""
 LEAST_SIGNAL_SHARE = 0.5
-_CONTEXT_S = 1800.0
+_CONTEXT_S = 2400.0
 """A baseline depends on episodes nearby, and those on the level around them, up to this far."""
 
 
@@ -54,6 +54,7 @@ class Summary:
         recent = f"last {BASELINE_MINUTES} min" if span_s > 60 * BASELINE_MINUTES else f"of {span}"
         too_short = "needs 10 min" if span_s < STV_AFTER_S else "too little steady signal"
         power = self.spectrum
+        lf, hf, ratio = (power.lf_ms2, power.hf_ms2, power.ratio) if power else (None, None, None)
         return [
             Row("Signal", f"{math.floor(100 * self.signal_share)}%", f"of {span}"),
             _row("Baseline", self.baseline_bpm, "{:.0f} bpm", recent, "needs 2 steady min"),
@@ -61,9 +62,9 @@ class Summary:
             _count("Decelerations", self.decelerations, span),
             _row("STV", self.stv_ms, "{:.1f} ms", "Dawes-Redman", too_short),
             _row("RMSSD", self.rmssd_ms, "{:.1f} ms", "beat to beat"),
-            _row("LF power", power and power.lf_ms2, "{:.1f} ms²", "{}-{} Hz".format(*LF_HZ)),
-            _row("HF power", power and power.hf_ms2, "{:.1f} ms²", "{}-{} Hz".format(*HF_HZ)),
-            _row("LF/HF", power and power.ratio, "{:.1f}", ""),
+            _row("LF power", lf, "{:.1f} ms²", "{}-{} Hz".format(*LF_HZ)),
+            _row("HF power", hf, "{:.1f} ms²", "{}-{} Hz".format(*HF_HZ)),
+            _row("LF/HF", ratio, "{:.1f}", ""),
         ]
 
 
@@ -72,7 +73,7 @@ def summarise(
 ) -> Summary:
     """Describe a span of a recording that has reached `now_s`: by default its last hour.
 
-    Only the span and half an hour on either side are read, however long the recording.
+    Only the span and 40 minutes on either side are read, however long the recording.
     """
     stop_s = max(0.0, now_s if stop_s is None else min(stop_s, now_s))
     start_s = min(max(0.0, stop_s - RECENT_S if start_s is None else start_s), stop_s)
@@ -106,11 +107,12 @@ def summarise(
         return summary
     episodes = [e for e in patterns.episodes if e.stop_s > start_s and e.start_s < stop_s]
     decelerations = tuple(each for each in episodes if each.change_bpm < 0)
+    left_out = [(each.start_s, each.stop_s) for each in decelerations] + patterns.unjudged_s
     return replace(
         summary,
         accelerations=tuple(each for each in episodes if each.change_bpm > 0),
         decelerations=decelerations,
-        stv_ms=variability.short_term_variation_ms(normal, start_s, stop_s, decelerations),
+        stv_ms=variability.short_term_variation_ms(normal, start_s, stop_s, left_out),
     )
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fhrmon.clinical import trace
-from fhrmon.clinical.patterns import Episode
 from fhrmon.clinical.trace import TRACE_HZ
 from fhrmon.live.history import BeatSeries
 
@@ -47,9 +46,9 @@ def normal_intervals(series: BeatSeries) -> BeatSeries:
 
 
 def short_term_variation_ms(
-    series: BeatSeries, start_s: float, stop_s: float, decelerations: Iterable[Episode]
+    series: BeatSeries, start_s: float, stop_s: float, left_out: Iterable[tuple[float, float]]
 ) -> float | None:
-    """The Dawes-Redman measure, over the recording's whole minutes within the span."""
+    """The Dawes-Redman measure, over the span's whole minutes that touch nothing left out."""
     if stop_s - start_s < STV_AFTER_S:
         return None
     first, stop = math.ceil(start_s / 60), math.floor(stop_s / 60)
@@ -59,8 +58,8 @@ def short_term_variation_ms(
     lost = np.isnan(epochs_ms).reshape(-1, EPOCHS_PER_MINUTE).mean(axis=1)
     valid = lost <= 0.5
     starts_s = 60.0 * np.arange(first, stop)
-    for episode in decelerations:
-        valid &= (starts_s >= episode.stop_s) | (starts_s + 60 <= episode.start_s)
+    for from_s, to_s in left_out:
+        valid &= (starts_s >= to_s) | (starts_s + 60 <= from_s)
     steps_ms[1:, 0][~valid[:-1]] = np.nan
     valid &= np.isfinite(steps_ms).any(axis=1)
     if valid.sum() < LEAST_STV_MINUTES:

@@ -17,7 +17,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from fhrmon.clinical.paper import Paper, clock
-from fhrmon.clinical.summary import NO_DIAGNOSIS, Summary, summarise
+from fhrmon.clinical.summary import NO_DIAGNOSIS, Row, Summary, summarise
 from fhrmon.errors import printable
 from fhrmon.export import strip
 from fhrmon.export.files import SIGNATURE, check_destination, save
@@ -88,7 +88,7 @@ def write_png(path: Path, chart: Chart) -> None:
     summary = summarise(chart.fetal, chart.end_s, start_s=0)
     strips = range(chart.strips)
     notes = _notes(chart, strips)
-    foot_cm = _LINE_CM * max(len(notes), len(summary.rows())) + 2.5
+    foot_cm = _LINE_CM * max(len(notes), len(_rows(summary))) + 2.5
     height_cm = _HEAD_CM + len(strips) * (chart.paper.height_cm + _BELOW_STRIP_CM) + foot_cm
     dpi = min(_PNG_DPI, _CM_PER_INCH * math.sqrt(_PNG_PIXELS / (A4_CM[0] * height_cm)))
     content = io.BytesIO()
@@ -109,7 +109,7 @@ def _sheet(
         _strip(sheet, place, chart, summary, index * chart.strip_s)
         top_cm += chart.paper.height_cm + _BELOW_STRIP_CM
     _text(sheet, _LEFT_CM, top_cm, "Summary of the whole recording", weight="bold")
-    for line, row in enumerate(summary.rows(), 1):
+    for line, row in enumerate(_rows(summary), 1):
         for right_cm, cell in zip((0, 3, 5.5), row, strict=True):
             _text(sheet, _LEFT_CM + right_cm, top_cm + line * _LINE_CM, cell)
     for line, note in enumerate(["Marks", *notes] if notes else []):
@@ -154,6 +154,16 @@ def _strip(
         strip.draw_rate(axes, paper, heart.between(start_s - 2, stop_s + 2), colour)
     strip.draw_patterns(axes, paper, summary)
     strip.draw_marks(axes, paper, [time_s for time_s, _ in sorted(chart.marks)])
+
+
+def _rows(summary: Summary) -> list[Row]:
+    """The summary, with the baselines of the time before its last 10 minutes."""
+    rows = summary.rows()
+    known = [bpm for bpm in summary.baseline_trace if not math.isnan(bpm)]
+    if known and {*known} != {summary.baseline_bpm}:
+        extremes = "-".join(f"{bpm:.0f}" for bpm in sorted({min(known), max(known)}))
+        rows.insert(2, Row("Baseline range", f"{extremes} bpm", "where it could be told"))
+    return rows
 
 
 def _notes(chart: Chart, strips: range) -> list[str]:

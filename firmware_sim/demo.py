@@ -1,13 +1,17 @@
 """The signal model as a source."""
 
 from drivers.replay import Pacer
-from drivers.source import Block, Role, SourceError, SourceInfo
+from drivers.source import Block, Notice, NoticeKind, Role, SourceError, SourceInfo
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 from firmware_sim.script import N_LEADS
 
 FS = 500
 LABELS = tuple(f"Abdomen {number}" for number in range(1, N_LEADS + 1))
+_STALL_NOTICES = {
+    True: Notice(NoticeKind.STALLED, "The demo has stopped sending, as its scenario says."),
+    False: Notice(NoticeKind.RECOVERED, "The demo is sending again."),
+}
 
 
 class Demo:
@@ -22,7 +26,7 @@ class Demo:
         self._seed = seed
         self._pacer = Pacer(FS, speed)
         self._is_open = False
-        self._due = 0
+        self._due, self._stalled = 0, False
 
     @property
     def speed(self) -> float:
@@ -46,7 +50,7 @@ class Demo:
         """Start the scenario from its beginning."""
         self.simulation = Simulation(SCENARIOS[self.name], self._seed, FS)
         self._is_open = True
-        self._due = 0
+        self._due, self._stalled = 0, False
         return SourceInfo(f"demo:{self.name}", FS, LABELS, (Role.ABDOMINAL,) * N_LEADS)
 
     def read(self) -> Block | None:
@@ -54,10 +58,15 @@ class Demo:
         if self.simulation is None or not self._is_open:
             return None
         self._due += self._pacer.wait()
-        end, scenario = self._due, self.simulation.scenario
-        if scenario.stalls and scenario.event_s and end < scenario.event_s[1] * FS:
-            end = min(end, round(scenario.event_s[0] * FS))
-        return Block(self.simulation.read(end - self.simulation.position))
+        was_stalled, self._stalled = self._stalled, self._in_stall(self._due / FS)
+        notices = () if self._stalled == was_stalled else (_STALL_NOTICES[self._stalled],)
+        count = 0 if self._stalled else self._due - self.simulation.position
+        return Block(self.simulation.read(count), notices)
+
+    def _in_stall(self, time_s: float) -> bool:
+        scenario = SCENARIOS[self.name]
+        start_s, stop_s = scenario.event_s or (0, 0)
+        return scenario.stalls and start_s < time_s < stop_s
 
     def close(self) -> None:
         """End the stream."""

@@ -29,6 +29,7 @@ class Record:
     maternal_times: Times | None = None
     unscored: tuple[Span, ...] = ()
     """Stretches to leave out, besides the first 10 s and the last 2 s."""
+    chest_leads: tuple[int, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -40,7 +41,9 @@ class Record:
     ) -> Run:
         """Put the leads, and nothing else, through the pipeline."""
         n_leads = self.samples.shape[1]
-        return run_pipeline([self.samples], self.fs, n_leads, settings, (), chunk_s, guarded)
+        return run_pipeline(
+            [self.samples], self.fs, n_leads, settings, self.chest_leads, chunk_s, guarded
+        )
 
     def score(self, detected: ArrayLike) -> Counts:
         """Compare fetal beat times with the true ones."""

@@ -6,6 +6,7 @@ import typer
 
 from fhrmon.cli.analyze import analyze
 from fhrmon.cli.devices import devices
+from fhrmon.cli.evaluate import evaluate
 from fhrmon.cli.monitor import monitor, run_monitor
 from fhrmon.cli.simulate import simulate
 
@@ -36,5 +37,6 @@ def _demo(
 
 app.command()(monitor)
 app.command()(analyze)
+app.command()(evaluate)
 app.command()(simulate)
 app.command()(devices)

@@ -13,24 +13,13 @@ ENDINGS = (".fqrs", ".fqrs.txt", ".edf.qrs")
 
 LONGEST_RR_S = 2.0  # 30 bpm: a longer interval means that nobody marked this stretch
 LARGEST_FILE_BYTES = 50_000_000  # a week of beats takes less
-_RECORDING_SUFFIXES = {
-    ".edf",
-    ".bdf",
-    ".hea",
-    ".dat",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".mat",
-    ".npy",
-    ".xdf",
-}
+FORMAT_SUFFIXES = {".edf", ".bdf", ".hea", ".dat", ".csv", ".tsv", ".txt", ".mat", ".npy", ".xdf"}
 _WFDB_END = b"\0\0"
 
 
 def record_name(recording: Path) -> str:
     """The file's name without the suffix of its format."""
-    return recording.stem if recording.suffix.lower() in _RECORDING_SUFFIXES else recording.name
+    return recording.stem if recording.suffix.lower() in FORMAT_SUFFIXES else recording.name
 
 
 def marks_path(recording: Path, marks: str | None = None) -> Path | None:
@@ -96,9 +85,10 @@ def _read_text(path: Path, content: bytes, fs: float) -> Times:
     lines = [line.strip() for line in text.splitlines() if line.strip(" \t,;")]
     header = lines.pop(0).lower() if lines and not re.match(r'"?[-+.\d]', lines[0]) else ""
     # A comma is the decimal sign unless the file shows that it separates columns.
-    one_column = all(line.count(",") <= 1 and "." not in line for line in lines)
+    one_column = all(re.fullmatch(r'"?\d+(,\d+)?"?', line) for line in lines)
     decimal_comma = ";" in text or (one_column and "," not in header)
-    cells = [re.split(r"[;\s]" if decimal_comma else r"[,\s]", line)[0] for line in lines]
+    rows = [re.split(r"[;\s]+" if decimal_comma else r"[,\s]+", line) for line in lines]
+    cells = rows[0] if len(rows) == 1 and not header else [row[0] for row in rows]
     try:
         values = np.array([float(cell.strip('"').replace(",", ".")) for cell in cells])
     except ValueError:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from drivers.source import Samples
+from fhrmon.errors import MonitorError
 from fhrmon.evaluation.scores import Times
-from fhrmon.results import Beat
+from fhrmon.live.history import BeatHistory, BeatSeries
+from fhrmon.results import Beat, Output
 from fhrmon.settings import Settings
 
 CHUNK_S = 0.02  # as an amplifier delivers; the measured delay is too long by at most this
@@ -19,6 +21,7 @@ class Run:
 
     fetal_beats: list[Beat] = field(default_factory=list)
     maternal_beats: list[Beat] = field(default_factory=list)
+    inserted_times: list[float] = field(default_factory=list)
     handed_s: list[float] = field(default_factory=list)
     """For each fetal beat, how much signal had gone in when it came out."""
     duration_s: float = 0.0
@@ -27,6 +30,13 @@ class Run:
     def fetal_times(self) -> Times:
         """The fetal R peaks in seconds."""
         return np.array([beat.time for beat in self.fetal_beats])
+
+    @property
+    def fetal_series(self) -> BeatSeries:
+        """The fetal beats as arrays."""
+        history = BeatHistory()
+        history.extend(self.fetal_beats)
+        return history.between()
 
     @property
     def maternal_times(self) -> Times:
@@ -46,23 +56,27 @@ def run_pipeline(
     """Feed the blocks in small chunks. Longer chunks give the same beats sooner, but no delay."""
     from fhrmon.pipeline import Pipeline
 
-    pipeline = Pipeline(fs, n_channels, settings, chest_leads=tuple(chest_leads), guarded=guarded)
+    try:
+        pipeline = Pipeline(
+            fs, n_channels, settings, chest_leads=tuple(chest_leads), guarded=guarded
+        )
+    except ValueError as error:
+        raise MonitorError(str(error)) from None
     run = Run()
     size = max(1, round(chunk_s * fs))
     n_fed = 0
 
-    def keep(fetal_beats: list[Beat], maternal_beats: list[Beat]) -> None:
-        run.fetal_beats += fetal_beats
-        run.maternal_beats += maternal_beats
-        run.handed_s += [n_fed / fs] * len(fetal_beats)
+    def keep(output: Output) -> None:
+        run.fetal_beats += output.fetal_beats
+        run.maternal_beats += output.maternal_beats
+        run.inserted_times += output.inserted_times
+        run.handed_s += [n_fed / fs] * len(output.fetal_beats)
 
     for block in blocks:
         for start in range(0, len(block), size):
             chunk = block[start : start + size]
             n_fed += len(chunk)
-            output = pipeline.process(chunk)
-            keep(output.fetal_beats, output.maternal_beats)
-    output = pipeline.flush()
-    keep(output.fetal_beats, output.maternal_beats)
+            keep(pipeline.process(chunk))
+    keep(pipeline.flush())
     run.duration_s = n_fed / fs
     return run

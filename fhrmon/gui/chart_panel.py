@@ -16,7 +16,7 @@ from fhrmon.gui.paper_view import PaperView, Sheet
 from fhrmon.gui.summary_bar import SummaryBar
 from fhrmon.gui.widgets import Card, Choice, button, column, row
 from fhrmon.live.session import Session
-from fhrmon.live.snapshot import Snapshot
+from fhrmon.live.snapshot import Phase, Snapshot
 
 FIRST_PAPER = Paper(cm_per_min=3)
 """A screen is about half as high as paper, so the fastest speed is the easiest to read."""
@@ -93,7 +93,7 @@ class ChartPanel(Card):
         sheet = Sheet(start_s, snapshot.start_time, fetal, maternal, self._summary, marks, label)
         self.view.show_sheet(sheet)
         self.summary.show_summary(self._summary, snapshot.start_time)
-        self._renew_summary(session, snapshot.time_s)
+        self._renew_summary(session, snapshot)
 
     def catch_up(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
         """Show the very latest, however long that takes."""
@@ -120,9 +120,11 @@ class ChartPanel(Card):
         stop_s = min(start_s + self.view.span_s, now_s)
         return max(0.0, min(start_s, stop_s - RECENT_S)), stop_s
 
-    def _renew_summary(self, session: Session, now_s: float) -> None:
+    def _renew_summary(self, session: Session, snapshot: Snapshot) -> None:
+        now_s = snapshot.time_s
         start_s, stop_s = self._span(now_s)
-        has_moved = abs(stop_s - self._summarised_s) >= SUMMARY_STEP_S
+        step_s = SUMMARY_STEP_S if snapshot.phase is Phase.RUNNING else 0.0
+        has_moved = abs(stop_s - self._summarised_s) > step_s
         if has_moved and stop_s > 0 and not self._summarising.busy:
             self._summarised_s = stop_s
             self._summarising.start(partial(summarise, session.fetal, now_s, start_s, stop_s))

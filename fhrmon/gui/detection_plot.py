@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QWidget
 
 from fhrmon.gui import theme
 from fhrmon.gui.canvas import Canvas
-from fhrmon.gui.strips import FETCHED_S, steady_scale, thinned
+from fhrmon.gui.strips import FETCHED_S, thinned
 from fhrmon.gui.trace_plot import LEGEND_WIDTH, Row
 from fhrmon.gui.widgets import STRETCH, Label, column, row
 from fhrmon.live.session import Session
 
-MARK_HEIGHT = 1.38
-"""Beat marks sit above the signal, which is drawn up to 1.2 times its scale."""
+_DRAWN = (-0.35, 1.15)
+"""The part of the signal that is drawn, in typical beat heights."""
+_MARK_HEIGHT = 1.3
 
 
 class DetectionPlot(QWidget):
@@ -24,10 +25,10 @@ class DetectionPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.canvas = Canvas()
-        self.canvas.plot.box.setYRange(-0.7, 1.6, padding=0)
-        self.threshold = self.canvas.plot.add_curve(theme.MUTED)
-        self.threshold.setPen(pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine))
+        self.canvas.plot.box.setYRange(_DRAWN[0], _MARK_HEIGHT + 0.15, padding=0)
         self.curve = self.canvas.plot.add_curve(theme.FETAL)
+        self.threshold = self.canvas.plot.add_curve(theme.TEXT)
+        self.threshold.setPen(pg.mkPen(theme.TEXT, style=Qt.PenStyle.DashLine))
         self.measured = pg.ScatterPlotItem(size=8, pen=None, brush=theme.TEXT)
         self.inserted = pg.ScatterPlotItem(size=8, pen=theme.MUTED, brush=None)
         self.canvas.plot.box.addItem(self.measured, ignoreBounds=True)
@@ -52,14 +53,15 @@ class DetectionPlot(QWidget):
             return
         threshold = session.threshold or 0.0
         peak = max(Row("", strip, 0, "").peak, threshold)
-        self._scale = steady_scale(peak, self._scale)
+        if not 0.7 * self._scale <= peak <= _DRAWN[1] * self._scale:
+            self._scale = peak or 1.0
         times, values = thinned(strip, 0)
-        self.curve.setData(times, np.clip(values / self._scale, -0.7, 1.2))
+        self.curve.setData(times, np.clip(values / self._scale, *_DRAWN))
         self.threshold.setData([strip.start_s, strip.end_s], [threshold / self._scale] * 2)
 
         measured = session.fetal.between(strip.start_s, strip.end_s).times
         inserted = session.inserted.between(strip.start_s, strip.end_s).times
-        self.measured.setData(measured, np.full(len(measured), MARK_HEIGHT))
-        self.inserted.setData(inserted, np.full(len(inserted), MARK_HEIGHT))
+        self.measured.setData(measured, np.full(len(measured), _MARK_HEIGHT))
+        self.inserted.setData(inserted, np.full(len(inserted), _MARK_HEIGHT))
         filled_in = "\n○ filled in, not measured" if len(session.inserted) else ""
         self.key.setText(f"● beat   - - threshold {threshold:.3g}{filled_in}")

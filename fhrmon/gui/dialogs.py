@@ -52,6 +52,7 @@ def _file_dialog(
     dialog = QFileDialog(parent, title, filter=kinds)
     # The system's own dialog is modal on some platforms, whatever is asked of it.
     dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    dialog.resize(780, 460)
     dialog.accepted.connect(lambda: on_choice(Path(dialog.selectedFiles()[0])))
     return dialog
 

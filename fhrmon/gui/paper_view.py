@@ -96,6 +96,7 @@ class PaperView(QWidget):
             for line, colour in ((sheet.maternal, theme.MATERNAL), (sheet.fetal, theme.FETAL)):
                 if line:
                     self._draw_rate(painter, line, colour)
+                    self._draw_off_scale(painter, line, colour)
             self._draw_marks(painter)
 
     def _draw_grid(self, painter: QPainter) -> None:
@@ -145,11 +146,18 @@ class PaperView(QWidget):
         painter.drawText(QRectF((left + right) / 2 - 30, area.bottom() - 17, 60, 16), _CENTRE, text)
 
     def _draw_rate(self, painter: QPainter, line: Line, colour: str) -> None:
-        path = pg.arrayToQPath(self._x(line.times), self._y(line.bpm), connect="finite")
+        x, y = self._x(line.times), self._y(line.bpm)
+        path = pg.arrayToQPath(x, y, connect="finite")
+        # A single rate between two gaps makes no line, so it gets a dot.
+        known = np.pad(np.isfinite(y), 1)
+        for at in np.flatnonzero(known[1:-1] & ~known[:-2] & ~known[2:]):
+            path.addEllipse(QPointF(x[at], y[at]), 0.5, 0.5)
         painter.setPen(pg.mkPen(colour))
         for dx, dy in _PEN_OFFSETS:
             painter.drawPath(path.translated(dx, dy))
-        # An arrowhead at the edge stands for rates beyond it.
+
+    def _draw_off_scale(self, painter: QPainter, line: Line, colour: str) -> None:
+        """An arrowhead at the edge stands for rates beyond it."""
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colour))
         area = self.area

@@ -92,7 +92,10 @@ class RateTile(Card):
 
     def show_rate(self, bpm: float | None, quality: float, colour: str | None = None) -> None:
         """Show a rate, or dashes for None."""
-        self.digits.show_text(DASHES if bpm is None else f"{bpm:.0f}", colour or self._colour)
+        if bpm is None:
+            self.digits.show_text(DASHES, colour or theme.MUTED)
+        else:
+            self.digits.show_text(f"{bpm:.0f}", colour or self._colour)
         self.quality.show_quality(0.0 if bpm is None else quality)
         self._overdue.start()
 

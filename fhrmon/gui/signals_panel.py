@@ -69,11 +69,10 @@ class SignalsPanel(Card):
         scroller.verticalScrollBar().rangeChanged.connect(
             lambda _, most: self.detection.setContentsMargins(0, 0, 12 if most else 0, 0)
         )
-        plots = column(scroller, self.detection, spacing=8)
-        plots.setStretch(0, 7)
-        plots.setStretch(1, 2)
+        self._plots = column(scroller, self.detection, spacing=8)
+        self._plots.setStretch(0, 7)
         heading = row(*self.view_buttons.values(), self.lead_choice, self.roles, spacing=4)
-        self.fill(column(heading, row(plots, self.template), spacing=4))
+        self.fill(column(heading, row(self._plots, self.template), spacing=4))
         self.set_view(View.RAW)
 
     def _view_button(self, view: View) -> QPushButton:
@@ -88,6 +87,7 @@ class SignalsPanel(Card):
         self.view_buttons[view].setChecked(True)
         self.lead_choice.setVisible(view is View.CANCELLER)
         self.template.setVisible(view is View.CANCELLER)
+        self._plots.setStretch(1, 4 if view is View.CANCELLER else 2)
         self._fetched_at = -math.inf
 
     def draw_frame(self, session: Session, snapshot: Snapshot) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from fhrmon.live.snapshot import Strip
 
 SHOWN_S = 6.0
-LAG_S = 1.2
+LAG_S = 1.5
 """How far the picture stays behind the newest sample. Inner signals come late and in bursts."""
 FETCHED_S = SHOWN_S + LAG_S + 1.5
 
@@ -18,7 +18,9 @@ CATCH_UP_S = 0.7
 """The time in which the scrolling makes up a difference: slow enough not to be seen."""
 
 _SCALE_STEPS = (1, 2, 3, 5, 10)
-_SMALLEST_SCALE = 0.001
+_FLAT_UV = 1e-4
+"""Anything smaller is rounding error, which must not be blown up to look like a signal."""
+_FIRST_SCALE_UV = 100.0
 
 
 def without_drift(strip: Strip) -> Strip:
@@ -53,7 +55,8 @@ def steady_scale(peak: float, scale: float) -> float:
     """A round number near `peak`. The present `scale` stays while it is good enough."""
     if 0.35 * scale <= peak <= 1.25 * scale:
         return scale
-    peak = max(peak, _SMALLEST_SCALE)
+    if peak < _FLAT_UV:
+        return _FIRST_SCALE_UV if math.isnan(scale) else scale
     decade = 10 ** math.floor(math.log10(peak))
     return next(step * decade for step in _SCALE_STEPS if step * decade >= 0.99 * peak)
 

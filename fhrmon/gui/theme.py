@@ -38,6 +38,8 @@ QComboBox:hover, QComboBox:focus, QLineEdit:focus {{ border-color: {MUTED}; }}
 QComboBox::drop-down {{ border: none; }}
 QComboBox QAbstractItemView {{ background: {CONTROL}; }}
 QDialog, QMenu {{ background: {PANEL}; border: 1px solid {BORDER}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+QFileDialog QToolButton {{ background: {MUTED}; border-radius: 4px; padding: 3px; }}
 QMenu::item {{ padding: 6px 14px; }}
 QMenu::item:selected {{ background: {SELECTED}; }}
 QDialog QLineEdit, QDialog QTreeWidget {{

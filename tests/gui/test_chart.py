@@ -81,6 +81,13 @@ def test_a_rate_is_drawn_at_its_height_a_gap_is_blank_and_one_off_the_scale_is_m
     assert 53 < max(below) < 60
 
 
+def test_a_single_rate_between_gaps_is_drawn(labour):
+    labour.session.fetal.extend([Beat(29.5, None, 1.0), Beat(30.0, 500.0, 1.0)])
+    labour.time_s = 60.0
+    labour.draw()
+    assert np.mean(labour.ink_at(30)) == pytest.approx(120, abs=1.5)
+
+
 def test_it_stays_scrolled_back_while_beats_come_and_one_click_returns(labour):
     chart, view = labour.chart, labour.view
     labour.beat(140, 1800)

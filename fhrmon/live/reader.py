@@ -14,8 +14,8 @@ from fhrmon.live.ring import Ring
 
 STALLED_AFTER_S = 1.5
 """Longer than any amplifier's bursts, and short enough to be on screen within 2 s."""
-KEPT_BEHIND_S = 40
-"""What a file must leave in the ring behind the slowest cursor, for traces and a recording."""
+READ_AHEAD_S = 3
+"""How far a file may get ahead of the slowest cursor. Any more would play on after a pause."""
 
 
 class Reader:
@@ -96,8 +96,8 @@ class Reader:
         self.missing_samples += missing
         if missing < len(samples) or not self._info.live:  # A driver fills a silence with NaN.
             self._heard_at = time.monotonic()
-        room = len(samples) + round(KEPT_BEHIND_S * self._info.fs)
-        while not self._info.live and not self._ring.wait_for_room(room, timeout_s=0.1):
+        ahead = round(READ_AHEAD_S * self._info.fs)
+        while not self._info.live and not self._ring.wait_for_cursors(ahead, timeout_s=0.1):
             self._heard_at = time.monotonic()  # It is not the source that holds things up.
             if self._stopping.is_set():
                 return

@@ -46,14 +46,12 @@ class Ring:
             self._rows[: len(kept) - before_wrap] = kept[before_wrap:]
             self._changed.notify_all()
 
-    def wait_for_room(self, count: int, timeout_s: float) -> bool:
-        """Wait until `count` samples could be written without overtaking a cursor."""
-
-        def has_room() -> bool:
-            return all(self.end + count - each.position <= self.capacity for each in self._cursors)
-
+    def wait_for_cursors(self, most: int, timeout_s: float) -> bool:
+        """Wait until no cursor has more than `most` samples left to read."""
         with self._changed:
-            return self._changed.wait_for(has_room, timeout_s)
+            return self._changed.wait_for(
+                lambda: all(each.waiting <= most for each in self._cursors), timeout_s
+            )
 
     def close(self) -> None:
         """End the stream. Cursors can still read what is left."""

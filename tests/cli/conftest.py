@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from fhrmon.cli import main
+from fhrmon.cli import run_command
 
 
 @dataclass
@@ -21,7 +21,7 @@ def fhrmon(monkeypatch, capsys, tmp_path):
     def run(line, *paths):
         monkeypatch.setattr(sys, "argv", ["fhrmon", *line.split(), *map(str, paths)])
         with pytest.raises(SystemExit) as ending:
-            main()
+            run_command()
         return Result(ending.value.code or 0, *capsys.readouterr())
 
     return run

@@ -18,7 +18,7 @@ from fhrmon.settings import Settings
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 from tests.cli.processes import process, read_until
-from tests.live.rig import PATIENCE_S, wait_until
+from tests.live.rig import PATIENCE_S
 
 UNPACED = "monitor demo --headless --speed inf"
 
@@ -92,13 +92,14 @@ def test_a_failure_in_any_thread_reaches_the_screen_and_the_exit_code(fhrmon, mo
     assert "ZeroDivisionError" in result.err and "Traceback" not in result.err
 
 
-def test_a_slow_first_start_is_announced(fhrmon, monkeypatch, capsys):
-    def compile_until_told(on_slow, settings):
-        on_slow()
-        wait_until(lambda: "Compiling the signal chain" in capsys.readouterr().out)
-
-    monkeypatch.setattr("fhrmon.warmup.warm_up", compile_until_told)
-    assert fhrmon(f"{UNPACED} --duration 1").code == 0
+def test_a_first_start_says_that_it_compiles_and_ctrl_c_then_leaves_no_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "empty cache"))
+    with process("monitor", "demo", "--headless", "--record", tmp_path / "new.bdf") as child:
+        read_until(child, "Compiling the signal chain")
+        child.send_signal(signal.SIGINT)
+        assert child.communicate(timeout=PATIENCE_S) == ("", "")
+    assert child.returncode == 0
+    assert not (tmp_path / "new.bdf").exists()
 
 
 def test_without_a_display_the_bare_command_shows_the_demo_until_it_is_told_to_stop():

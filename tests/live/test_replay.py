@@ -14,6 +14,7 @@ from fhrmon.live.run import RING_S
 from fhrmon.live.snapshot import Phase
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
+from fhrmon.settings.presets import apply_preset, preset_of
 from fhrmon.sources import open_file
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
@@ -142,6 +143,32 @@ def test_pause_holds_the_place_and_speed_changes_no_beat(start, demo, clock):
     replay.set_paused(False)
     assert replay.wait(PATIENCE_S)
     assert replay.fetal.between().beats() == demo.fetal.between().beats()
+
+
+def test_a_pause_takes_hold_soon_even_at_full_speed(start):
+    replay = start(speed=math.inf)
+    wait_until(lambda: replay.snapshot().time_s > 20)
+    replay.set_paused(True)
+    wait_until(lambda: replay._supervisor._source.paused)
+    asked_s = replay.snapshot().time_s
+    wait_until(lambda: replay._supervisor.run.worker.position == replay._supervisor.run.ring.end)
+    assert replay.snapshot().time_s - asked_s <= 6
+
+
+def test_a_change_of_method_is_replayed(start, amplifier, path):
+    live = start(amplifier, record=path)
+    amplifier.send(12)
+    caught_up(live, amplifier)
+    live.configure(apply_preset(Settings(), "amin"))
+    wait_until(lambda: not live.snapshot().loading_methods)
+    amplifier.send(15)
+    amplifier.end()
+    assert live.wait(PATIENCE_S)
+
+    replay = played(path)
+    assert len(live.fetal.between(20).times) > 10
+    assert replay.fetal.between().beats() == live.fetal.between().beats()
+    assert preset_of(replay.snapshot().settings) == "amin"
 
 
 def test_a_seek_keeps_the_files_time_and_repeats_no_beat(start, demo, tmp_path):

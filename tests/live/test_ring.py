@@ -53,7 +53,7 @@ def test_a_writer_that_waits_for_room_loses_nothing_to_a_reader_in_another_threa
 
     def write():
         for at in range(0, 3000, 5):
-            assert ring.wait_for_room(5, timeout_s=60)
+            assert ring.wait_for_cursors(16 - 5, timeout_s=60)
             ring.write(numbered(at, at + 5))
         ring.close()
 
@@ -69,6 +69,6 @@ def test_a_released_cursor_holds_no_writer_up():
     ring = Ring(4, 2)
     cursor = ring.cursor(0)
     ring.write(numbered(0, 4))
-    assert not ring.wait_for_room(1, timeout_s=0)
+    assert not ring.wait_for_cursors(3, timeout_s=0)
     cursor.release()
-    assert ring.wait_for_room(1, timeout_s=0)
+    assert ring.wait_for_cursors(3, timeout_s=0)

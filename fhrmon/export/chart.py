@@ -34,7 +34,7 @@ _LINE_CM = 0.5
 _FOOT_LINES = 13
 _NOTE_CHARACTERS = 56  # what fits beside the summary
 _PNG_DPI = 150
-_PNG_PIXELS = 40e6  # a longer recording gets fewer dots per inch, to bound the memory
+_PNG_PIXELS = 20e6  # a longer recording gets fewer dots per inch, to bound the memory
 _NOT_A_DEVICE = "fhrmon is research software, not a certified medical device."
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from fhrmon.settings.alarms import AlarmSettings
 from fhrmon.settings.methods import (
+    AminSettings,
     ChainSettings,
     KotasSettings,
     PerlmanSettings,
@@ -30,6 +31,7 @@ class Settings:
     tocds: TocdsSettings = field(default_factory=TocdsSettings)
     detector: DetectorSettings = field(default_factory=DetectorSettings)
     alarms: AlarmSettings = field(default_factory=AlarmSettings)
+    amin: AminSettings = field(default_factory=AminSettings)
     kotas: KotasSettings = field(default_factory=KotasSettings)
     perlman: PerlmanSettings = field(default_factory=PerlmanSettings)
     peters: PetersSettings = field(default_factory=PetersSettings)

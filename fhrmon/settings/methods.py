@@ -19,6 +19,24 @@ class ChainSettings(Section):
 
 
 @dataclass(frozen=True)
+class AminSettings(Section):
+    """Amin: ADALINE."""
+
+    learning_rate: float = setting(
+        0.8, "How fast the weights follow the error. Too fast diverges.", low=0.0, high=2.0
+    )
+    momentum: float = setting(
+        0.5, "The share of each weight change that carries into the next.", low=0.0, high=0.99
+    )
+    delays: int = setting(
+        1, "The delayed samples of the reference, besides the present one.", low=0, high=31
+    )
+    initial_weight: float = setting(
+        0.0, "The value of every weight at the start. A change restarts them.", low=-10.0, high=10.0
+    )
+
+
+@dataclass(frozen=True)
 class KotasSettings(Section):
     """Kotas: state-space averaging."""
 

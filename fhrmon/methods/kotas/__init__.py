@@ -1,0 +1,1 @@
+"""Kotas, Jezewski, Kupka and Matonia: state-space averaging for maternal ECG suppression."""

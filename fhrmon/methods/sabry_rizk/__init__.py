@@ -1,0 +1,1 @@
+"""Sabry-Rizk, Zgallai, Hardiman and O'Riordan: third-order cumulant signatures."""

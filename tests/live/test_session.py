@@ -14,6 +14,7 @@ from fhrmon.live.snapshot import Phase
 from fhrmon.results import State
 from fhrmon.settings.changes import with_changes
 from tests.live.rig import PATIENCE_S, alarm, caught_up, logged, wait_until
+from tests.live.test_publish import subscribe
 
 
 @pytest.fixture
@@ -102,6 +103,21 @@ def test_a_wrong_sample_rate_withholds_rates_and_beats_while_it_lasts(session, a
     assert caught_up(session, amplifier).fetal_bpm
     wait_until(lambda: not alarm(session, AlarmKind.WRONG_RATE))
     assert np.isnan(session.fetal.between().rr_ms[before]), "the line must not span the gap"
+
+
+def test_publishing_sends_the_beats_and_rates_that_are_shown(start, amplifier):
+    session = start(amplifier, publish=True)
+    rates, markers = subscribe("fhrmon rates"), subscribe("fhrmon fetal beats")
+    amplifier.send(15)
+    shown = caught_up(session, amplifier)
+    received = [markers.pull_sample(PATIENCE_S)[0] for _ in range(len(session.fetal))]
+    assert len(received) > 10 and set(map(tuple, received)) == {("fetal",)}
+
+    def is_sent():
+        amplifier.send(0.002)  # The streams give up on a silent source.
+        return rates.pull_sample(PATIENCE_S)[0][0] == pytest.approx(shown.fetal_bpm, abs=5)
+
+    wait_until(is_sent)
 
 
 def test_a_failed_reader_is_on_the_screen(session, amplifier):

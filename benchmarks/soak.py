@@ -1,7 +1,9 @@
 """A day of signal through the live path with the window open, as fast as it will go.
 
 Run `python -m benchmarks.soak`, under `xvfb-run -s "-screen 0 1920x1080x24"` if there is no
-display. The demo waits for room in the ring, as a device cannot. For a source that never waits,
+display. Start fhrmon once before, or the compiler's memory is counted too.
+
+The demo waits for room in the ring, as a device cannot. For a source that never waits,
 start `fhrmon simulate` at a speed that the machine can hold, and give its output to `--source`.
 """
 

@@ -1,5 +1,6 @@
 """The sessions behind the window, one after another, and the failure that counts."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from fhrmon.live.options import MonitorOptions
@@ -12,9 +13,10 @@ from fhrmon.sources import is_demo
 class Monitor:
     """Holds the present session. The user's settings carry over to the next; files do not."""
 
-    def __init__(self, options: MonitorOptions) -> None:
+    def __init__(self, options: MonitorOptions, before_stop: Callable[[], None]) -> None:
         self.options = options
         self.session = Session(options)
+        self._before_stop = before_stop
         self._earlier_error: BaseException | None = None
 
     @property
@@ -37,9 +39,14 @@ class Monitor:
         self.options = replace(self.options, settings=chosen)
         self.session.configure(settings)
 
+    def stop(self) -> None:
+        """End the session. A stuck driver or disk can hold the window up for seconds."""
+        self._before_stop()
+        self.session.stop()
+
     def switch(self, source: str, channels: str | None, fs: float | None) -> None:
         """Stop, and start on this source."""
-        self.session.stop()
+        self.stop()
         options = replace(self.options, source=source, channels=channels, fs=fs)
         if self.session.snapshot().info is not None:
             self._earlier_error = self.error

@@ -128,6 +128,12 @@ class RatesPanel(QWidget):
         limits = snapshot.settings.alarms
         self.limits.setText(f"limits {limits.low_bpm}–{limits.high_bpm}")
 
+    def blank(self) -> None:
+        """Put dashes on the screen at once, before something that may freeze it."""
+        for tile in (self.fetal, self.maternal):
+            tile.show_rate(None, 0.0)
+        self.repaint()
+
 
 def _state_text(snapshot: Snapshot) -> str:
     if snapshot.phase is not Phase.RUNNING:

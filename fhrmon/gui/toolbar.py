@@ -79,7 +79,7 @@ class Toolbar(QWidget):
         if self._monitor.session.snapshot().phase in _OVER:
             self._monitor.restart()
         else:
-            self._monitor.session.stop()
+            self._monitor.stop()
 
     def _start_or_stop_recording(self) -> None:
         if self._monitor.session.snapshot().recording:

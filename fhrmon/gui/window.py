@@ -44,7 +44,8 @@ class MainWindow(QWidget):
         speaker: Speaker | None = None,
     ) -> None:
         super().__init__()
-        self.monitor = Monitor(options)
+        self.rates = RatesPanel()
+        self.monitor = Monitor(options, before_stop=self.rates.blank)
         self.annunciator = Annunciator(self, speaker or Speaker())
         self._closes_by_itself = closes_by_itself
         self._first_session = self.monitor.session
@@ -61,7 +62,6 @@ class MainWindow(QWidget):
     def _make_panels(self) -> None:
         self.messages = Messages()
         self.banner = Banner(self.monitor)
-        self.rates = RatesPanel()
         self.chart = ChartPanel()
         self.signals = SignalsPanel()
         self.tuning = TuningPanel(self.monitor.settings, self.monitor.configure)
@@ -160,11 +160,13 @@ class MainWindow(QWidget):
         self._frames.stop()
         for dialog in self.findChildren(QDialog):
             dialog.close()
-        if self.monitor.options.screenshot:
-            self._take_screenshot(self.monitor.options.screenshot)
-        self.hide()
-        self.annunciator.stop()
-        self.monitor.session.stop()
+        try:
+            if self.monitor.options.screenshot:
+                self._take_screenshot(self.monitor.options.screenshot)
+        finally:
+            self.hide()
+            self.annunciator.stop()
+            self.monitor.stop()
 
     def _take_screenshot(self, path: Path) -> None:
         """At the end of a stream the rates are dashes, so it shows the moment before."""

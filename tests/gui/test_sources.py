@@ -61,6 +61,7 @@ def test_stop_gives_dashes_and_keeps_the_chart_until_start(open_window):
     window = open_window()
     rig.wait_for_fetus(window)
     click(window.toolbar.run)
+    assert rig.fetal_digits(window) == DASHES
     rig.wait_for_end(window)
     assert rig.fetal_digits(window) == window.rates.maternal.digits.text == DASHES
     assert window.banner.strip.headline.text() == "Not monitoring"

@@ -18,8 +18,8 @@ _BOOKKEEPING = re.compile(
     r"accel|gyro|magnet|marker|annot|counter|timestamp|trigger|battery|impedance|resistance"
     r"|\b(acc[xyz]?|time|index|idx|count|packet|package|seq|sequence|events?|marks?|trig|stim|sti"
     r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|lead ?off|loff)\b"
-    r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|id|[ag] ?[xyz])$"
-    r"|^(digital|other) channel|^other( \d+)?$"
+    r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|[ag] ?[xyz])$"
+    r"|^(digital|other) channel|^other( \d+)?$|\bid$|^(patient|subject)$"
 )
 _OTHER_SIGNAL = re.compile(
     r"resp|rsp\b|toco|pleth|pressure|temperature|doppler"

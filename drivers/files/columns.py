@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.files.units import is_other_quantity, microvolts_per, seconds_per
-from drivers.leads import is_bookkeeping, words_of
+from drivers.leads import is_bookkeeping, stated_role, words_of
+from drivers.source import Role
 
 RATE_NAME = (
     r"(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|s_?rate|s_?freq|f_?sample|f_?s|abtastrate)"
@@ -18,6 +19,7 @@ _TIME_NAME = re.compile(
     r"|^(t|ts|tm|s|secs?|seconds|m ?s|msec|millis|milliseconds|micros)$"
 )
 MIN_RISES = 8  # fewer is a flat lead with a step or two in it
+MAX_MARKER_CODES = 8
 
 
 class Kind(Enum):
@@ -67,7 +69,8 @@ def kind_of(label: str, unit: str, head: NDArray[np.float64]) -> Kind:
     steps = np.diff(values)
     if is_rate_name(label):
         return Kind.RATE
-    if microvolts_per(unit) and not is_bookkeeping(label):
+    is_named_lead = stated_role(label) in (Role.ABDOMINAL, Role.CHEST) and not is_time_name(label)
+    if (microvolts_per(unit) or is_named_lead) and not is_bookkeeping(label):
         return Kind.LEAD
     if _only_rises(-steps):
         return Kind.REVERSED
@@ -75,9 +78,16 @@ def kind_of(label: str, unit: str, head: NDArray[np.float64]) -> Kind:
         return Kind.TIME
     if len(steps) >= MIN_RISES and np.mean(steps == 1) > 0.9:
         return Kind.COUNTER
-    if is_bookkeeping(label) or not (label or len(values)):
+    if is_bookkeeping(label) or _is_marker(values) or not (label or len(values)):
         return Kind.OTHER
     return Kind.TIME if _only_rises(steps) else Kind.LEAD
+
+
+def _is_marker(values: NDArray[np.float64]) -> bool:
+    """Zero but for a few codes. These may mark the true beats, which the pipeline must not see."""
+    codes = np.unique(values[values != 0])
+    is_few_codes = 0 < len(codes) <= MAX_MARKER_CODES and np.all((codes > 0) & (codes % 1 == 0))
+    return bool(is_few_codes and np.mean(values == 0) > 0.5)
 
 
 def _only_rises(steps: NDArray[np.float64]) -> bool:

@@ -46,21 +46,25 @@ def _table_of_columns(path: Path, layout: Layout) -> Table:
 def _table_of_rows(path: Path, layout: Layout) -> Table:
     """A lead in each row, perhaps after its label and unit. No block of it can be read alone."""
     limits.check_loaded_size(path, LOADED_BYTES_PER_CHARACTER * path.stat().st_size)
-    labels, units, leads = [], [], []
+    starts, rows = [], []
     with open_text(path) as file:
         for line in file:
             cells = layout.dialect.split(line)
             if is_comment(line) or sum(map(bool, cells)) <= limits.MAX_SIGNALS:
                 continue
-            n_names = next((at for at in (2, 1) if layout.dialect.number(cells[at - 1]) is None), 0)
-            if is_numbering(cells) and not n_names:
-                continue
-            labels.append(cells[0] if n_names else "")
-            units.append(cells[1] if n_names == 2 and is_unit(cells[1]) else "")
-            leads.append(np.array([layout.dialect.number(c) for c in cells[n_names:]], np.float64))
-            limits.check_signal_count(path, len(leads))
-    if not leads:
+            if not is_numbering(cells):
+                starts.append(cells[:2])
+                rows.append(np.array([layout.dialect.number(cell) for cell in cells], np.float64))
+                limits.check_signal_count(path, len(rows))
+    if not rows:
         raise no_samples(path)
+    named = (
+        at for start in starts for at in (1, 2) if layout.dialect.number(start[at - 1]) is None
+    )
+    n_names = max(named, default=0)
+    labels = [label if n_names else "" for label, _ in starts]
+    units = [unit if n_names == 2 and is_unit(unit) else "" for _, unit in starts]
+    leads = [row[n_names:] for row in rows]
     length = len(leads[0])
     if any(len(lead) != length for lead in leads[:-1]) or len(leads[-1]) > length:
         raise SourceError(f"The rows of {path.name} differ in length: export it again.")

@@ -15,7 +15,7 @@ _MISSING = re.compile(
 )
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,4}):)?(\d{1,4}):(\d\d)(?:[.,:](\d+))?(?![\d:])")
 _DATE_WORD = r"(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|day)"
-_DATE_AND_CLOCK = re.compile(rf"\[?([-+\d/.,: TZ]|{_DATE_WORD}[a-z]{{0,6}}\b|[AP]M|UTC)*\]?", re.I)
+_AROUND_CLOCK = re.compile(rf"([-+\d/.: TZ\[\]]|, |{_DATE_WORD}[a-z]{{0,6}}\b|[AP]M|UTC)*", re.I)
 _GROUPS = r"[-+]?[1-9]\d{0,2}(?:[%s'’ ]\d{3})+"  # noqa: RUF001
 _NUMBER = {
     mark: re.compile(
@@ -64,7 +64,7 @@ class Dialect:
 def clock_seconds(cell: str) -> float | None:
     """The seconds of `12:00:53.329` or `0:01.5`, with any date left aside. None for other text."""
     match = _CLOCK.search(cell)
-    if not match or not _DATE_AND_CLOCK.fullmatch(cell):
+    if not match or not _AROUND_CLOCK.fullmatch(cell.replace(match[0], "", 1)):
         return None
     hours, minutes, seconds, fraction = match.groups("0")
     return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{fraction}")

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 from drivers.files.encoding import open_text
@@ -26,7 +26,7 @@ from drivers.files.text_header import is_numbering
 from drivers.source import SourceError
 
 HEAD_CHARACTERS = 2**20
-HEAD_LINES = 2000  # a header may be nearly this long
+HEAD_LINES = 2000  # with a digit; a header may be nearly this long
 SAMPLED_CHARACTERS = 2**15
 SAMPLED_LINES = 200
 EARLY_LINES = 50
@@ -71,7 +71,9 @@ def find_layout(path: Path) -> Layout:
     """Read the start of the file, or raise `SourceError`."""
     with open_text(path) as file:
         head = file.read(HEAD_CHARACTERS).rstrip("\0\x1a")
-    lines = head.split("\n")[:HEAD_LINES]
+    lines = head.split("\n")
+    numeric = (at for at, line in enumerate(lines) if re.search(r"\d", line))
+    lines = lines[: next(islice(numeric, HEAD_LINES, None), len(lines))]
     sample = _sample(lines)
     is_binary = head.count("\0") > LARGEST_SHARE_OF_NULS * len(head)
     dialect = None if is_binary else find_dialect(sample)
@@ -148,14 +150,20 @@ def _has_label(lines: list[str], dialect: Dialect, columns: list[tuple[str, ...]
 def _first_samples(lines: list[str], layout: Layout) -> int:
     """The position of the first row of samples among the lines."""
     rows = ((at, layout.dialect.split(line)) for at, line in enumerate(lines))
-    filled = ((at, cells) for at, cells in rows if any(cells) and not is_comment(lines[at]))
-    for (at, cells), (_, following) in pairwise(filled):
-        # A year or a time of day may be a title, and a lone row of dashes stands for units.
-        is_title = sum(map(bool, cells)) == 1 and not _is_samples(following, layout)
+    filled = [(at, cells) for at, cells in rows if any(cells) and not is_comment(lines[at])]
+    # Numbers above a row of labels, such as a year or a gain, belong to the header.
+    early = enumerate(filled[:EARLY_LINES])
+    last_labels = max((n for n, (_, cells) in early if _is_labels(cells, layout)), default=0)
+    for (at, cells), (_, following) in pairwise(filled[last_labels:]):
         is_units = set(cells) == {"-"} and set(following) != {"-"} and at > 0
-        if _is_samples(cells, layout) and not (is_title or is_units):
+        if _is_samples(cells, layout) and not is_units:
             return at
     return len(lines)
+
+
+def _is_labels(cells: list[str], layout: Layout) -> bool:
+    n_numeric = len(layout.contents) - layout.contents.count(Content.TEXT)
+    return layout.values(cells).count(None) == n_numeric > 1
 
 
 def _is_samples(cells: list[str], layout: Layout) -> bool:

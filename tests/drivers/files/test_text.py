@@ -74,6 +74,8 @@ SPELLINGS = {
     "two header rows, closing delimiter": lambda text: two_header_rows(text).replace("\n", ",\n"),
     "title": at_line(0, "Ward 3, bed 12", "Exported: 2024-03-05 14:07", ""),
     "year as title": at_line(0, "2024,,,", ",,,"),
+    "settings above": at_line(0, "gain,bits,leads,ward,bed", "24,16,4,3,12"),
+    "date column": lambda text: "Date," + text.rstrip().replace("\n", "\n05.03.2024,"),
     "separator line": at_line(0, "sep=,"),
     "commented header": lambda text: "# " + text,
     "capitals": lambda text: text.replace("µ", "u").upper(),
@@ -168,6 +170,16 @@ def test_bookkeeping_columns_are_not_leads(tmp_path):
     assert_allclose(recording.read()[:, 0], SAMPLES[:, 0])
 
 
+def test_an_unnamed_column_of_beat_marks_is_not_a_lead(tmp_path):
+    text = table("", TIME, LEADS[0], (np.arange(N) % 110 == 0) * 1)
+    assert_allclose(open_recording(saved(tmp_path, text)).read(), SAMPLES[:, :1])
+
+
+def test_a_file_may_start_with_a_long_gap(tmp_path):
+    path = saved(tmp_path, at_line(1, *["-,-,-,-"] * 2500)(UNTIMED))
+    assert_allclose(open_recording(path, 250).read(), np.insert(SAMPLES, [0] * 2500, np.nan, 0))
+
+
 def test_labels_are_made_printable(tmp_path):
     path = saved(tmp_path, CLEAN.replace("Abdomen 1", "Abdomen\x1b[2J\0 1"))
     assert open_recording(path).info.labels[0] == "Abdomen [2J 1"
@@ -189,8 +201,9 @@ def test_leads_in_rows(tmp_path, n_samples, title):
     assert_allclose(open_recording(saved(tmp_path, title + "".join(rows)), 250).read(), samples)
 
 
-def test_leads_in_labelled_rows(tmp_path):
-    rows = zip(*(line.split(",") for line in CLEAN.splitlines()), strict=True)
+@pytest.mark.parametrize("text", [CLEAN, CLEAN.removeprefix("time (s)")], ids=["time", "no label"])
+def test_leads_in_labelled_rows(tmp_path, text):
+    rows = zip(*(line.split(",") for line in text.splitlines()), strict=True)
     recording = open_recording(saved(tmp_path, "\n".join(map(",".join, rows))))
     assert (recording.info.fs, roles_of(recording)) == (250, "aaci")
     assert_allclose(recording.read(), SAMPLES)

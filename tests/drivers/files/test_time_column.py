@@ -107,13 +107,14 @@ def test_stamps_without_a_steady_rate_ask_for_one():
         "%Y-%m-%dT%H:%M:%S.%fZ",
         "%d %b %Y %I:%M:%S.%f %p",
         "'[%H:%M:%S.%f %d/%m/%Y]'",
+        "%d.%m.%Y,%H:%M:%S.%f",
         "%H:%M:%S",
     ],
 )
 def test_times_of_day_across_midnight(tmp_path, spelling):
     start, samples = datetime(2024, 3, 5, 23, 59, 30), leads(15_000, 1)
     stamps = [(start + timedelta(seconds=n / 250)).strftime(spelling) for n in range(15_000)]
-    recording = open_recording(saved(tmp_path, table("when,a1", stamps, samples[:, 0])))
+    recording = open_recording(saved(tmp_path, table("", stamps, samples[:, 0])))
     assert recording.info.fs == 250
     assert_array_equal(recording.read(), samples)
 

@@ -4,7 +4,7 @@ import math
 import time
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from fhrmon.clinical.alarms import Alarm, Priority
@@ -23,6 +23,7 @@ _PHASE_TEXT = {
     Phase.ENDED: "Not monitoring",
     Phase.FAILED: "Not monitoring",
 }
+_LARGE, _SMALL = 22, 14
 _BADGE_STYLE = "QLabel {{ color: {}; background: {}; border-radius: 8px; padding: 0 14px; }}"
 
 
@@ -31,7 +32,7 @@ class AlarmStrip(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.headline = Line("", pixels=22, bold=True)
+        self.headline = Line("", pixels=_LARGE, bold=True)
         self.others = Line("", pixels=13, bold=True)
         self.fill = self.outline = theme.PANEL
         self.setLayout(column(STRETCH, self.headline, self.others, STRETCH, spacing=0))
@@ -48,17 +49,24 @@ class AlarmStrip(QWidget):
             return
         is_calm = snapshot.phase is Phase.RUNNING and not snapshot.paused
         is_paused = snapshot.phase is Phase.RUNNING and snapshot.paused
-        self.headline.setText("Paused" if is_paused else _PHASE_TEXT[snapshot.phase])
+        self._say("Paused" if is_paused else _PHASE_TEXT[snapshot.phase])
         self._colour(theme.DISABLED if is_calm else theme.TEXT, theme.PANEL, theme.PANEL)
 
     def _show_alarm(self, alarm: Alarm) -> None:
         colour = theme.ALARM[alarm.priority]
         is_lit = time.monotonic() * FLASH_HZ[alarm.priority] % 1 < 0.55
-        self.headline.setText(alarm.text + ("  ✓" if alarm.acknowledged else ""))
+        self._say(alarm.text + ("  ✓" if alarm.acknowledged else ""))
         if is_lit and not alarm.acknowledged:
             self._colour(theme.BACKGROUND, colour, colour)
         else:
             self._colour(colour, theme.PANEL, colour)
+
+    def _say(self, text: str) -> None:
+        """A long message often ends with its remedy, so it shrinks before it is cut short."""
+        self.headline.setText(text)
+        width = QFontMetrics(theme.font(_LARGE, bold=True)).horizontalAdvance(text)
+        pixels = _LARGE * self.headline.width() // max(width, 1)
+        self.headline.setFont(theme.font(min(max(pixels, _SMALL), _LARGE), bold=True))
 
     def _colour(self, text: str, fill: str, outline: str) -> None:
         self.headline.set_colour(text)

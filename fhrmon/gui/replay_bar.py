@@ -10,6 +10,7 @@ from fhrmon.gui import theme
 from fhrmon.gui.monitor import Monitor
 from fhrmon.gui.widgets import STRETCH, Choice, Label, button, duration_text, row
 from fhrmon.live.snapshot import Phase, Snapshot
+from fhrmon.sources import is_demo
 
 SPEEDS = (0.5, 1.0, 2.0, 5.0, 10.0, 30.0, math.inf)
 
@@ -36,7 +37,8 @@ class ReplayBar(QWidget):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         """Follow the replay."""
-        self.setVisible(snapshot.info is not None and not snapshot.info.live)
+        is_file = snapshot.length_s is not None
+        self.setVisible(is_file or bool(snapshot.info and is_demo(self._monitor.options.source)))
         self.pause.setEnabled(snapshot.phase is Phase.RUNNING)
         self.pause.setText("Resume" if snapshot.paused else "Pause")
         if self.speed.findData(float(snapshot.speed)) < 0:
@@ -44,7 +46,7 @@ class ReplayBar(QWidget):
         if not self.speed.view().isVisible():
             self.speed.setCurrentIndex(self.speed.findData(float(snapshot.speed)))
 
-        self.position.setVisible(snapshot.length_s is not None)
+        self.position.setVisible(is_file)
         self.position.setEnabled(snapshot.can_seek)
         is_dragged = self.position.isSliderDown()
         if not is_dragged:

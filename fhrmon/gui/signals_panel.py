@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QPushButton, QScrollArea
 
 from drivers.source import Role, SourceInfo
+from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import printable
 from fhrmon.gui import theme
 from fhrmon.gui.detection_plot import DetectionPlot
@@ -116,6 +117,9 @@ class SignalsPanel(Card):
         if snapshot.info != self._info:
             self._show_source(snapshot.info)
         self.detection.show_session(session)
+        # With no samples coming, the last word on a lead's contact is no longer true.
+        is_stalled = any(alarm.kind is AlarmKind.SOURCE_STALLED for alarm in snapshot.alarms)
+        contact = () if is_stalled or snapshot.phase is not Phase.RUNNING else snapshot.contact
         if snapshot.info is None:
             self.leads.show_rows([])
         elif self.view is View.CANCELLER:
@@ -123,9 +127,9 @@ class SignalsPanel(Card):
             self.leads.show_rows(_canceller_rows(session, lead), alike=2)
             self.template.show_lead(session, lead)
         elif self.view is View.RAW:
-            self.leads.show_rows(_raw_rows(session, snapshot.info, snapshot.contact))
+            self.leads.show_rows(_raw_rows(session, snapshot.info, contact))
         else:
-            self.leads.show_rows(_inner_rows(session, snapshot.info, snapshot.contact, self.view))
+            self.leads.show_rows(_inner_rows(session, snapshot.info, contact, self.view))
 
     def _show_source(self, info: SourceInfo | None) -> None:
         self._info = info

@@ -81,13 +81,15 @@ def test_a_stream_in_the_device_list_is_monitored_live(open_window):
         window.close()
 
 
-def test_each_lead_of_an_amplifier_shows_its_contact(open_window):
+def test_each_lead_of_an_amplifier_shows_its_contact_until_it_is_unplugged(open_window):
     with playing(open_feed("demo"), "hackeeg", "lead-off=3@2", speed=10) as simulator:
         window = open_window(simulator.source, speed=1.0)
         expected = ["good", "good", "off", *["good"] * 5]
         wait_until(lambda: [row.contact for row in window.signals.leads.legend.rows] == expected)
         rig.wait_for_fetus(window)
-        window.close()
+    wait_until(lambda: window.banner.strip.headline.text().startswith("*** Source stalled"))
+    assert rig.fetal_digits(window) == DASHES
+    wait_until(lambda: not any(row.contact for row in window.signals.leads.legend.rows))
 
 
 def test_a_file_with_no_rate_asks_for_it(open_window, tmp_path):

@@ -52,11 +52,15 @@ def load_lsl(network: bool = False) -> ModuleType:
 
 
 def choose_config(network: bool) -> str | None:
-    """The settings to give liblsl, or None to let it read the user's own."""
-    # A name that leads to no readable file is no configuration: liblsl would go on to multicast.
-    places = (os.environ.get("LSLAPICFG", ""), *map(os.path.expanduser, CONFIG_PLACES))
-    if any(os.path.isfile(place) and os.access(place, os.R_OK) for place in places):
-        return None
+    """The settings to give liblsl, or None to let it read the user's own file as it is."""
+    for place in (os.environ.get("LSLAPICFG", ""), *CONFIG_PLACES):
+        try:
+            own = Path(os.path.expanduser(place)).read_text(encoding="ascii")
+        except OSError:
+            continue  # no configuration, and left to itself liblsl would go on to multicast
+        except UnicodeError:
+            return None
+        return None if "[log]" in own else f"{own}\n{QUIET_CONFIG}"
     return QUIET_CONFIG if network else LOOPBACK_CONFIG + QUIET_CONFIG
 
 

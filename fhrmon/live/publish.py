@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from drivers.lsl_library import load_lsl
 from fhrmon.live.rate import OVERDUE_S, CurrentRate
-from fhrmon.results import Output, State
+from fhrmon.results import Contact, Output, State
 
 if TYPE_CHECKING:
     import pylsl
@@ -25,6 +25,7 @@ CHANNELS = {
     "fetal_quality": "normalized",
     "maternal_quality": "normalized",
 }
+NOTHING_KNOWN = [math.nan, math.nan, 0.0, 0.0]
 
 
 class Publisher:
@@ -95,12 +96,14 @@ class Publisher:
     def _send_rates(self, outlet: "pylsl.StreamOutlet") -> None:
         while not self._closing.wait(-time.monotonic() % (1 / RATE_HZ)):
             outlet.push_sample(self._current_values())
-        outlet.push_sample([math.nan, math.nan, 0.0, 0.0])
+        outlet.push_sample(NOTHING_KNOWN)
 
     def _current_values(self) -> list[float]:
         output, time_s, published_at = self._latest
-        if time.monotonic() - published_at > OVERDUE_S:
-            output = Output()
+        # The gap of a stalled source pushes its last beats out late, which must not renew a rate.
+        stalled = set(output.contact) - {Contact.EXCLUDED} == {Contact.MISSING}
+        if stalled or time.monotonic() - published_at > OVERDUE_S:
+            return NOTHING_KNOWN
         fetal = self._fetal.now(time_s, 1.0) if output.state is State.TRACKING else None
         maternal = self._maternal.now(time_s, 1.0)
         return [fetal or math.nan, maternal or math.nan, output.quality, output.maternal_quality]

@@ -121,4 +121,4 @@ def _number(text: str, fault: str, meaning: str, low: float, high: float) -> flo
             return float(text)
     except ValueError:
         pass
-    raise SourceError(f"{text!r} will not do in {fault}: give {meaning}, {low:g} to {high:g}.")
+    raise SourceError(f"{text!r} will not do in {fault}: give {meaning}, {low:g} to {high:.0f}.")

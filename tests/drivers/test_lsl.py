@@ -134,8 +134,15 @@ def test_the_network_is_used_on_request(fresh_library):
 
 
 @pytest.mark.parametrize("file", ["misspelt.cfg", "lsl_api.cfg"])
-def test_the_users_own_configuration_is_left_in_force(fresh_library, tmp_path, file):
-    (tmp_path / file).write_text(LOOPBACK_CONFIG)
+def test_the_users_own_configuration_stays_in_force(fresh_library, tmp_path, file):
+    own = "[lab]\nSessionID = ward"
+    (tmp_path / file).write_text(own)
+    load_lsl()
+    assert fresh_library == [f"{own}\n{QUIET_CONFIG}"]
+
+
+def test_the_users_own_log_settings_stay_in_force(fresh_library, tmp_path):
+    (tmp_path / "lsl_api.cfg").write_text("[log]\nlevel = 0")
     load_lsl()
     assert fresh_library == []
 

@@ -3,13 +3,14 @@
 import math
 import uuid
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from drivers.lsl_library import load_lsl
 from fhrmon.live.publish import Publisher
-from fhrmon.results import Beat, Output, State
+from fhrmon.results import Beat, Contact, Output, State
 from tests.drivers.rig import PATIENCE_S, wait_until
 
 pylsl = load_lsl()
@@ -53,6 +54,8 @@ def test_rates_go_out_only_while_they_are_true(publisher, name):
     assert described.get_channel_labels()[:2] == ["fetal_rate", "maternal_rate"]
     assert described.nominal_srate() == 4
     publish_until(publisher, inlet, [150, 80, 0.75, 0.5], tracking(20), 20)
+    stalled = replace(tracking(20.1), contact=(Contact.MISSING,) * 4)
+    publish_until(publisher, inlet, [math.nan, math.nan, 0, 0], stalled, 20.1)
     doubtful = Output(state=State.POSSIBLY_MATERNAL, maternal_quality=0.5)
     publish_until(publisher, inlet, [math.nan, 80, 0, 0.5], doubtful, 20.2)
     publish_until(publisher, inlet, [math.nan, math.nan, 0, 0], tracking(21), 21, False)

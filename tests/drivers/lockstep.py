@@ -18,7 +18,7 @@ from firmware_sim.wire.faults import parse_faults
 from firmware_sim.wire.simulator import Simulator
 from tests.drivers.rig import PATIENCE_S, Capture, wait_until
 
-STREAMING_TICK_S = 0.05
+STREAMING_TICK_S = 0.1
 IDLE_TICK_S = 0.01
 
 
@@ -114,6 +114,7 @@ def lockstep(feed, protocol, *faults, seed=0):
         patch.setattr(device, "ThreadPoolExecutor", lambda *_: InTurn(clock))
         patch.setattr(device, "RETRY_EVERY_S", 0)
         (_step_lsl if protocol == "lsl" else _step_serial_ports)(patch, clock)
+        simulator.step(clock.now_s)
         yield clock
 
 

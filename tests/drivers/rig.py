@@ -117,8 +117,8 @@ def capture(source, seconds):
         return Capture(device.open()).read(device, seconds)
 
 
-def fetal_beats(got, channels=None):
-    """The beats that the monitor shows when a source gives it these very blocks."""
+def monitored(got, channels=None):
+    """The monitor's session, after a source has given it these very blocks."""
     from fhrmon.live.options import MonitorOptions
     from fhrmon.live.session import Session
 
@@ -133,4 +133,4 @@ def fetal_beats(got, channels=None):
     assert session.wait(10 * PATIENCE_S)  # the first one compiles
     session.stop()
     assert session.error is None
-    return session.fetal.between().beats()
+    return session

@@ -2,12 +2,14 @@
 
 import re
 from enum import Enum, auto
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.files.units import is_other_quantity, microvolts_per, seconds_per
-from drivers.leads import is_bookkeeping, words_of
+from drivers.leads import is_bookkeeping, stated_role, words_of
+from drivers.source import Role
 
 RATE_NAME = (
     r"(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|s_?rate|s_?freq|f_?sample|f_?s|abtastrate)"
@@ -17,6 +19,7 @@ _TIME_NAME = re.compile(
     r"|^(t|ts|tm|s|secs?|seconds|m ?s|msec|millis|milliseconds|micros)$"
 )
 MIN_RISES = 8  # fewer is a flat lead with a step or two in it
+MAX_MARKER_CODES = 8
 
 
 class Kind(Enum):
@@ -33,10 +36,11 @@ class Kind(Enum):
 
 def split_unit(label: str) -> tuple[str, str]:
     """Part `AECG1 (mV)`, `time_ms` or `Time in s` into name and unit, which may be empty."""
-    if match := re.fullmatch(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]", label):
+    plain = normalize("NFKC", label)  # full-width brackets become the usual ones
+    if match := re.fullmatch(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]", plain):
         if is_unit(match[2]):
             return match[1], match[2]
-    elif match := re.fullmatch(r"(.+?)(\s*[/,]\s*|_| in | )([^\s_/,]+)", label):
+    elif match := re.fullmatch(r"(.+?)(\s*[/,]\s*|_| in | )([^\s_/,]+)", plain):
         name, separator, unit = match.groups()
         is_lead_v = separator == " " and unit == "V"
         if (microvolts_per(unit) and not is_lead_v) or (seconds_per(unit) and is_time_name(name)):
@@ -65,7 +69,8 @@ def kind_of(label: str, unit: str, head: NDArray[np.float64]) -> Kind:
     steps = np.diff(values)
     if is_rate_name(label):
         return Kind.RATE
-    if microvolts_per(unit) and not is_bookkeeping(label):
+    is_named_lead = stated_role(label) in (Role.ABDOMINAL, Role.CHEST) and not is_time_name(label)
+    if (microvolts_per(unit) or is_named_lead) and not is_bookkeeping(label):
         return Kind.LEAD
     if _only_rises(-steps):
         return Kind.REVERSED
@@ -73,9 +78,16 @@ def kind_of(label: str, unit: str, head: NDArray[np.float64]) -> Kind:
         return Kind.TIME
     if len(steps) >= MIN_RISES and np.mean(steps == 1) > 0.9:
         return Kind.COUNTER
-    if is_bookkeeping(label) or not (label or len(values)):
+    if is_bookkeeping(label) or _is_marker(values) or not (label or len(values)):
         return Kind.OTHER
     return Kind.TIME if _only_rises(steps) else Kind.LEAD
+
+
+def _is_marker(values: NDArray[np.float64]) -> bool:
+    """Zero but for a few codes. These may mark the true beats, which the pipeline must not see."""
+    codes = np.unique(values[values != 0])
+    is_few_codes = 0 < len(codes) <= MAX_MARKER_CODES and np.all((codes > 0) & (codes % 1 == 0))
+    return bool(is_few_codes and np.mean(values == 0) > 0.5)
 
 
 def _only_rises(steps: NDArray[np.float64]) -> bool:

@@ -27,7 +27,8 @@ def open_matlab(path: Path, given_fs: float | None) -> Recording:
     arrays = _signal_arrays(path, variables)
     widest = max(array.shape[1] for _, array in arrays)
     limits.check_signal_count(path, widest)
-    labels, units = [], []
+    labels: list[str] = []
+    units: list[str] = []
     for name, array in arrays:
         width = array.shape[1]
         # A list of labels or units describes the main matrix.
@@ -39,6 +40,14 @@ def open_matlab(path: Path, given_fs: float | None) -> Recording:
     columns = [array for _, array in arrays]
     table = Table(path, labels, units, chunks_of(columns), len(columns[0]), _rate(variables))
     table.shared_unit = "".join(_texts(variables, _UNIT_NAMES, 1))
+    taken = {name for name, _ in arrays}
+    table.warnings += [
+        f"{name} in {path.name} is left out, as it is shorter than the other leads."
+        for name, array in variables
+        if name not in taken
+        and stated_role(name) in (Role.ABDOMINAL, Role.CHEST)
+        and array.size > limits.MIN_RATE_HZ
+    ]
     return open_table(table, given_fs)
 
 

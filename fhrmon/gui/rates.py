@@ -24,9 +24,10 @@ _FETAL_ALARMS = (
 class Digits(QWidget):
     """A number as large as its space allows."""
 
-    def __init__(self, colour: str) -> None:
+    def __init__(self, colour: str, width_share: float) -> None:
         super().__init__()
         self.text, self.colour = DASHES, colour
+        self._width_share = width_share
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumHeight(36)
 
@@ -38,7 +39,7 @@ class Digits(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         widest = QFontMetrics(theme.font(100, bold=True))
         fit = min(
-            self.width() / widest.horizontalAdvance("888"),
+            self._width_share * self.width() / widest.horizontalAdvance("888"),
             0.8 * self.height() / widest.capHeight(),
         )
         with QPainter(self) as painter:
@@ -75,10 +76,10 @@ class QualityBars(QWidget):
 class RateTile(Card):
     """One heart's rate. Left without news, it turns to dashes by itself."""
 
-    def __init__(self, title: str, colour: str) -> None:
+    def __init__(self, title: str, colour: str, width_share: float) -> None:
         super().__init__()
         self._colour = colour
-        self.digits = Digits(colour)
+        self.digits = Digits(colour, width_share)
         self.quality = QualityBars(colour)
         self._overdue = QTimer(self, singleShot=True, interval=round(1000 * OVERDUE_S))
         self._overdue.setTimerType(Qt.TimerType.PreciseTimer)
@@ -91,7 +92,10 @@ class RateTile(Card):
 
     def show_rate(self, bpm: float | None, quality: float, colour: str | None = None) -> None:
         """Show a rate, or dashes for None."""
-        self.digits.show_text(DASHES if bpm is None else f"{bpm:.0f}", colour or self._colour)
+        if bpm is None:
+            self.digits.show_text(DASHES, colour or theme.MUTED)
+        else:
+            self.digits.show_text(f"{bpm:.0f}", colour or self._colour)
         self.quality.show_quality(0.0 if bpm is None else quality)
         self._overdue.start()
 
@@ -101,8 +105,9 @@ class RatesPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.fetal = RateTile("Fetal", theme.FETAL)
-        self.maternal = RateTile("Maternal", theme.MATERNAL)
+        self.fetal = RateTile("Fetal", theme.FETAL, 1.0)
+        # Always the smaller number, so that it is not read as the fetal rate.
+        self.maternal = RateTile("Maternal", theme.MATERNAL, 0.6)
         self.state = Label("", pixels=15, bold=True)
         self.limits = Label("", theme.MUTED, 12)
         self.limits.setToolTip("Alarm limits")
@@ -122,6 +127,12 @@ class RatesPanel(QWidget):
         self.state.setText(_state_text(snapshot))
         limits = snapshot.settings.alarms
         self.limits.setText(f"limits {limits.low_bpm}–{limits.high_bpm}")
+
+    def blank(self) -> None:
+        """Put dashes on the screen at once, before something that may freeze it."""
+        for tile in (self.fetal, self.maternal):
+            tile.show_rate(None, 0.0)
+        self.repaint()
 
 
 def _state_text(snapshot: Snapshot) -> str:

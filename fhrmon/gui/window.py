@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QElapsedTimer, Qt, QTimer
+from PySide6.QtCore import QElapsedTimer, QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QSplitter, QWidget
 
 from drivers.files import MissingRateError
 from fhrmon.errors import describe
@@ -28,8 +28,8 @@ from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import Phase, Snapshot
 
-FRAME_MS = 32
-"""A little over 30 frames a second, for the scrolling signals."""
+FRAME_MS = 25
+"""For the scrolling signals: above 30 frames a second, even if one comes late now and then."""
 PANELS_MS = 90
 """Everything else is renewed this often, which is enough for a flashing alarm."""
 
@@ -44,7 +44,8 @@ class MainWindow(QWidget):
         speaker: Speaker | None = None,
     ) -> None:
         super().__init__()
-        self.monitor = Monitor(options)
+        self.rates = RatesPanel()
+        self.monitor = Monitor(options, before_stop=self.rates.blank)
         self.annunciator = Annunciator(self, speaker or Speaker())
         self._closes_by_itself = closes_by_itself
         self._first_session = self.monitor.session
@@ -61,7 +62,6 @@ class MainWindow(QWidget):
     def _make_panels(self) -> None:
         self.messages = Messages()
         self.banner = Banner(self.monitor)
-        self.rates = RatesPanel()
         self.chart = ChartPanel()
         self.signals = SignalsPanel()
         self.tuning = TuningPanel(self.monitor.settings, self.monitor.configure)
@@ -160,11 +160,13 @@ class MainWindow(QWidget):
         self._frames.stop()
         for dialog in self.findChildren(QDialog):
             dialog.close()
-        if self.monitor.options.screenshot:
-            self._take_screenshot(self.monitor.options.screenshot)
-        self.hide()
-        self.annunciator.stop()
-        self.monitor.session.stop()
+        try:
+            if self.monitor.options.screenshot:
+                self._take_screenshot(self.monitor.options.screenshot)
+        finally:
+            self.hide()
+            self.annunciator.stop()
+            self.monitor.stop()
 
     def _take_screenshot(self, path: Path) -> None:
         """At the end of a stream the rates are dashes, so it shows the moment before."""
@@ -173,6 +175,7 @@ class MainWindow(QWidget):
         if snapshot.phase is Phase.ENDED:
             snapshot = session.last_running or snapshot
         self._show_panels(snapshot)
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         self.chart.catch_up(session, snapshot, self.monitor.not_live())
         self.signals.catch_up(session, snapshot)
         try:

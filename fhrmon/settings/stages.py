@@ -62,7 +62,7 @@ class DetectorSettings(Section):
     """Beat detector."""
 
     threshold: float = setting(
-        1.5,
+        1.0,
         "The height that a beat must reach in the enhanced signal.",
         unit="× noise",
         low=0.5,

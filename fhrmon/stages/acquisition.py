@@ -12,18 +12,11 @@ from itertools import pairwise
 import numpy as np
 
 from fhrmon.stages import mean_beat
-from fhrmon.stages.candidates import (
-    CLARITY,
-    HEIGHT,
-    MOTHER_REACH,
-    POSITION,
-    RR_COST,
-    find_candidates,
-    maternal_noise,
-    peak_near,
-)
+from fhrmon.stages.candidates import CLARITY, HEIGHT, MOTHER_REACH, POSITION, find_candidates
 from fhrmon.stages.combiner import Combiner, measure_noise
 from fhrmon.stages.hearts import Heart
+from fhrmon.stages.identity import may_be_hers
+from fhrmon.stages.leftovers import assumed_leftovers, measure_leftovers
 from fhrmon.stages.streams import FS, HOP, Array
 from fhrmon.stages.tocds import cumulant_level_db
 from fhrmon.stages.viterbi import best_path
@@ -35,7 +28,6 @@ REFINEMENTS = 3
 PARTS = 4
 CONVINCING = 10.0  # a score per beat that no other guess need be tried against
 NEAR_MOTHER_WEIGHT = 0.2
-GUESS_MATERNAL_NOISE = 3.0
 MARGIN = mean_beat.HALF + 2
 
 
@@ -49,6 +41,11 @@ class Rhythm:
     mean_beat: Array
     score: float
     """The summed log-likelihood of the beats, less their RR costs."""
+
+    @property
+    def rr(self) -> float:
+        """The median interval, in samples."""
+        return _middle(np.diff(self.positions))
 
 
 class Search:
@@ -67,7 +64,9 @@ class Search:
 
     def best(self, threshold_db: float) -> Rhythm | None:
         """Return the likeliest rhythm, however unlikely."""
-        guesses = sorted(map(self._guess, self._events(threshold_db)), key=_score, reverse=True)
+        guesses = sorted(
+            map(self._guess, self._events(threshold_db)), key=self._score, reverse=True
+        )
         best: Rhythm | None = None
         for beats in guesses[:REFINED_GUESSES]:
             if best and (best.score > CONVINCING * len(best.z) or self._same(beats, best)):
@@ -106,7 +105,7 @@ class Search:
         # The highest peak of most seconds is a beat, and a little above the typical one.
         highest = self._signal[: self._length // FS * FS].reshape(-1, FS).max(axis=1)
         measure_noise(self._signal, self._noise, len(self._noise))
-        return self._path(0.8 * _middle(highest), GUESS_MATERNAL_NOISE)
+        return self._path(0.8 * _middle(highest), np.empty(0))
 
     def _refined(self, beats: Array) -> Rhythm | None:
         edges = [self._length // HOP * part // PARTS * HOP for part in range(PARTS + 1)]
@@ -120,21 +119,24 @@ class Search:
                 self._enhance(self._average(positions, weights * elsewhere), start, stop)
             measure_noise(self._signal, self._noise, len(self._noise))
             typical = max(_middle(self._signal[positions.round().astype(int)]), 0.2)
-            peaks = [peak_near(self._signal, self._noise, at) for at in self._maternal.tolist()]
-            beats = self._path(typical, maternal_noise(peaks))
+            beats = self._path(typical, positions)
         if len(beats) < 3:
             return None
         weights = self._weights(beats)
         positions, z = self._centred(beats, weights), beats[:, HEIGHT] * beats[:, CLARITY]
-        return Rhythm(positions + self._start, z, self._average(positions, weights), _score(beats))
+        return Rhythm(
+            positions + self._start, z, self._average(positions, weights), self._score(beats)
+        )
 
     def _enhance(self, beat: Array, start: int, stop: int) -> None:
         rows = self._rows[MARGIN - self._combiner.reach + start :]
         self._combiner.enhance(beat, self._signal[start:stop], rows, self._start + start)
 
-    def _path(self, typical: float, maternal_noise: float) -> Array:
+    def _path(self, typical: float, own_beats: Array) -> Array:
         signal, typical = self._signal, max(typical, 1e-9)
-        found = find_candidates(signal, self._noise, typical, self._maternal, maternal_noise)
+        leftovers = assumed_leftovers()
+        measure_leftovers(leftovers, signal, self._noise, self._maternal, own_beats)
+        found = find_candidates(signal, self._noise, typical, self._maternal, leftovers)
         return best_path(found, self._length, self._heart.shortest_rr, self._heart.longest_rr, 0.0)
 
     def _weights(self, beats: Array) -> Array:
@@ -154,12 +156,16 @@ class Search:
         distances = np.abs(np.subtract.outer(beats[:, POSITION] + self._start, rhythm.positions))
         return bool((distances < mean_beat.HALF / 2).sum() >= 0.8 * len(rhythm.positions))
 
+    def _score(self, beats: Array) -> float:
+        """The log-likelihood of beats of height 3 over Gaussian noise, less what may be hers."""
+        total, maternal, earlier = 0.0, self._maternal.tolist(), [-np.inf] * 3
+        for position, height, clarity, rr_cost in beats.tolist():
+            z = min(max(height * clarity, 0.0), 6.0)
+            hers = may_be_hers(position, earlier[-3:], maternal)
+            total += min(3 * z - 4.5, 1.0 if hers else np.inf) - rr_cost
+            earlier.append(position)
+        return total
+
 
 def _middle(values: Array) -> float:
     return float(np.sort(values)[len(values) // 2])
-
-
-def _score(beats: Array) -> float:
-    """Beats of height 3 over Gaussian noise would have this log-likelihood."""
-    z = (beats[:, HEIGHT] * beats[:, CLARITY]).clip(0, 6)
-    return float((3 * z - 4.5 - beats[:, RR_COST]).sum())

@@ -3,6 +3,7 @@
 import numpy as np
 from numba import njit
 
+from fhrmon.stages.leftovers import REACH, STEP
 from fhrmon.stages.streams import HOP, Array
 
 POSITION, HEIGHT, CLARITY, RR_COST = range(4)
@@ -12,16 +13,15 @@ the height of a typical beat over the noise at that place; and the price of its 
 PEAK_REACH = 6  # samples; of two peaks as close as this, only the higher is a candidate
 LONGEST_WITHOUT = 16  # samples; a path must be able to step wherever a beat is due
 MOTHER_REACH = 22  # samples to each side of her R peak, in which what is left of her QRS is noise
-RIVAL_SHARE = 0.85
 SIDE_LOBES = 30  # samples to each side of a beat, in which smaller peaks belong to it
-NOISE_PEAK = 1.5  # the median of the largest size that unit noise reaches within a maternal QRS
+CHANCE_LEFTOVERS = 1.15  # noise alone gives factors up to this
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def find_candidates(
-    signal: Array, noise: Array, typical: float, maternal: Array, maternal_noise: float
+    signal: Array, noise: Array, typical: float, maternal: Array, leftovers: Array
 ) -> Array:
-    """`noise` is per hop, and `maternal_noise` times that at the mother's beats."""
+    """`noise` is per hop, and raised by `leftovers` around the mother's beats."""
     found = np.zeros((len(signal) // PEAK_REACH + 2, 4))
     count, last, mother = 0, 0, 0
     for at in _peaks(signal):
@@ -40,12 +40,14 @@ def find_candidates(
         found[count, POSITION], count = filler, count + 1
     for row in range(count):
         at = int(found[row, POSITION])
-        while mother < len(maternal) and maternal[mother] < at - MOTHER_REACH:
-            mother += 1
         level = noise[at // HOP]
-        if mother < len(maternal):
-            nearness = 2 * (1 - abs(at - maternal[mother]) / MOTHER_REACH)
-            level *= 1 + (maternal_noise - 1) * min(max(nearness, 0.0), 1.0)
+        while mother < len(maternal) and maternal[mother] <= at - REACH:
+            mother += 1
+        if mother < len(maternal) and maternal[mother] < at + REACH:
+            phase = (at - maternal[mother] + REACH) / STEP
+            before, part = int(phase), phase % 1
+            raised = (1 - part) * leftovers[0, before] + part * leftovers[0, before + 1]
+            level *= max(raised / CHANCE_LEFTOVERS, 1.0)
         found[row, CLARITY] = typical / level if level > 0 and signal[at] != 0 else 0.0
     return found[:count]
 
@@ -61,26 +63,12 @@ def _peaks(signal: Array) -> np.ndarray:
 
 @njit(cache=True, nogil=True)
 def count_rivals(found: Array, path: Array, z: float) -> int:
-    """How many candidates away from the path stand nearly `z` above the noise, or more."""
+    """How many candidates away from the path stand more than `z` above the noise."""
     count = 0
     for row in range(len(found)):
-        if found[row, HEIGHT] * found[row, CLARITY] > RIVAL_SHARE * z:
+        if found[row, HEIGHT] * found[row, CLARITY] > z:
             apart = True
             for step in range(len(path)):
                 apart &= abs(path[step, POSITION] - found[row, POSITION]) > SIDE_LOBES
             count += apart
     return count
-
-
-@njit(cache=True, nogil=True)
-def peak_near(signal: Array, noise: Array, position: float) -> float:
-    """The largest size of the signal within a maternal QRS, over the noise level there."""
-    at, largest = min(max(round(position), 0), len(signal) - 1), 0.0
-    for row in range(max(at - MOTHER_REACH // 2, 0), min(at + MOTHER_REACH // 2 + 1, len(signal))):
-        largest = max(largest, abs(signal[row]))
-    return largest / noise[at // HOP] if noise[at // HOP] > 0 else 0.0
-
-
-def maternal_noise(peaks: list[float]) -> float:
-    """How much noisier the mother's beats are than the rest, from `peak_near` of each."""
-    return max(sorted(peaks)[len(peaks) // 2] / NOISE_PEAK, 1.0) if peaks else 1.0

@@ -10,7 +10,7 @@ from fhrmon.stages.covariance import Covariance
 from fhrmon.stages.hearts import Heart
 from fhrmon.stages.streams import HOP, Array, Signal
 
-NOISE_REACH_HOPS = 2  # the noise level is that of the surrounding second
+NOISE_REACH_HOPS = 1  # the noise level is that of the surrounding 0.6 s
 NOISE_CLIP = 2.0  # times the mean size, so that the beats themselves count for little
 CLIPPED_MEAN = 0.735  # of unit Gaussian noise, after that clipping
 

@@ -13,10 +13,11 @@ LOCAL_HOPS = 5
 SETTLING_HOPS = 3  # a hop's matrix is final once the local window is centred on it
 KEPT_HOPS = 44  # the longest window that is searched
 LONG_RUN_HOPS = 80
-LONG_RUN_SHARE = 0.5
+LONG_RUN_SHARE = 0.8
 OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power
 
 # Tapered, overlapping windows keep the matrix positive definite, whatever the input.
+_LOCAL_WEIGHTS = np.array([0.1, 0.35, 0.35, 0.15, 0.05])  # from the newest window back
 _TAPER = np.sin(np.pi * (np.arange(2 * HOP) + 0.5) / (2 * HOP))
 
 
@@ -73,7 +74,7 @@ def _add_hop(
         in_use[hop % KEPT_HOPS, lead] = usable[HOP:, lead].sum() > HOP / 2
     settled = max(hop - SETTLING_HOPS + 1, 0)
     factor = factors[settled % KEPT_HOPS]
-    _fill_matrix(factor, local, long_run, in_use[settled % KEPT_HOPS], loading)
+    _fill_matrix(factor, local, hop, long_run, in_use[settled % KEPT_HOPS], loading)
     _cholesky(factor)
 
 
@@ -113,7 +114,7 @@ def _update_long_run(long_run: Array, newest: Array, rate: float) -> None:
 
 @njit(cache=True, nogil=True)
 def _fill_matrix(
-    matrix: Array, local: Array, long_run: Array, in_use: np.ndarray, loading: float
+    matrix: Array, local: Array, newest: int, long_run: Array, in_use: np.ndarray, loading: float
 ) -> None:
     """Fill the lower triangle. Rows go lead by lead, and tap by tap within a lead."""
     taps, n_leads, _ = long_run.shape
@@ -122,8 +123,8 @@ def _fill_matrix(
         for i in range(n_leads):
             for j in range(n_leads):
                 total = LONG_RUN_SHARE * long_run[lag, i, j]
-                for hop in range(LOCAL_HOPS):
-                    total += local[hop, lag, i, j] / LOCAL_HOPS
+                for age in range(LOCAL_HOPS):
+                    total += _LOCAL_WEIGHTS[age] * local[(newest - age) % LOCAL_HOPS, lag, i, j]
                 blend[lag, i, j] = total if in_use[i] and in_use[j] else 0.0
     for i in range(n_leads):
         in_use[i] &= blend[0, i, i] > 0

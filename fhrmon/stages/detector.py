@@ -6,11 +6,12 @@ from fhrmon.settings import Settings
 from fhrmon.stages.candidates import find_candidates
 from fhrmon.stages.combiner import measure_noise
 from fhrmon.stages.hearts import FETUS
+from fhrmon.stages.leftovers import assumed_leftovers
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal
 from fhrmon.stages.track import LOWEST_HEIGHT, WINDOW
 from fhrmon.stages.viterbi import best_path
 
-MATERNAL_NOISE = 3.0  # how much noisier the mother's beats are taken to be than the rest
+LEFTOVERS = assumed_leftovers(on_qrs=4.0)
 
 
 class BeatDetector:
@@ -52,7 +53,7 @@ class BeatDetector:
             return
         self.threshold = level + max(self._lowest_z * noise[-1], LOWEST_HEIGHT * typical)
         mother = np.array(self._maternal.between(start, self._end)) - start
-        found = find_candidates(signal, noise, typical, mother, MATERNAL_NOISE)
+        found = find_candidates(signal, noise, typical, mother, LEFTOVERS)
         path = best_path(found, WINDOW, FETUS.shortest_rr, FETUS.longest_rr, 0.0)
         for at, height, clarity, _ in path.tolist():
             due = max(self.beats.end, self._last + 0.8 * FETUS.shortest_rr) <= start + at

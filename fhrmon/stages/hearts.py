@@ -28,5 +28,5 @@ class Heart:
 
 
 # The RR limits leave room for variability and premature beats beyond 50-240 bpm.
-FETUS = Heart(7, 2, 0.01, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 10, 44)
+FETUS = Heart(7, 2, 0.015, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 10, 44)
 MOTHER = Heart(5, 6, 0.03, 0.28 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 4, 80)

@@ -3,23 +3,33 @@
 Rate does not decide between two hearts: a fetus in trouble beats at its mother's rate.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fhrmon.stages import mean_beat
-from fhrmon.stages.streams import FS, Array, Signal
+from fhrmon.stages.candidates import MOTHER_REACH
+from fhrmon.stages.streams import FS, Signal
 
 # In the 10-100 Hz leads of the public recordings, the QRS spectrum of a real mother centres on
 # 15 to 22 Hz, and that of a fetus on 20 to 34 Hz, nearly always above 23 Hz.
-WIDEST_FETAL_HZ = 18.5
+WIDEST_FETAL_HZ = 18.0
 NARROW_HZ = 23.0
+NARROWEST_MATERNAL_HZ = 21.5
+WIDEST_MATERNAL_HZ = 14.0  # wider rhythms are T waves or electrode motion
 CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
 CLEARLY_LARGER = 3.0
-LARGEST_LONE_FETUS_UV = 150.0
+LARGEST_LONE_FETUS_UV = 80.0
 LOCK_SCATTER = 20.0  # samples; two hearts do not keep time with each other as well as this
+P_WAVE_REACH = 110  # samples before her R peak
+P_WAVE_SCATTER = 10
+T_WAVE_SCATTER = 8
+# Rate only tips the balance, where the widths are alike or there is no second heart.
+FAST_BPM = 105.0
+CLEARLY_FASTER = 1.2
 
 _TAPER = np.minimum(np.hanning(mean_beat.LENGTH + 2)[1:-1] * 3, 1)[:, np.newaxis]
 _HZ = np.fft.rfftfreq(128, 1 / FS)
@@ -33,6 +43,7 @@ class Shape:
     """The centre of its spectrum. The narrower the QRS, the higher."""
     size_uv: float
     """Peak to peak, in the leads that show it well."""
+    bpm: float
 
 
 def shape_at(leads: Signal, positions: Sequence[float], start: int, stop: int) -> Shape | None:
@@ -51,29 +62,65 @@ def shape_at(leads: Signal, positions: Sequence[float], start: int, stop: int) -
     if not spectrum.any():
         return None
     size_uv = np.ptp(mean, axis=0)[clearness >= clearness.max() / 4].max()
-    return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv))
+    bpm = 60 * FS / float(np.sort(np.diff(inside))[(len(inside) - 1) // 2])
+    return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm)
 
 
 def is_fetal(heart: Shape, other: Shape | None) -> bool:
     """Whether `heart` is the fetus, given the other heart in the same leads if there is one."""
     narrow = heart.centre_hz >= NARROW_HZ
-    if other is None:
-        return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV
+    if other is None or other.centre_hz < WIDEST_MATERNAL_HZ:
+        return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV and heart.bpm > FAST_BPM
     if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
         return True
     if other.centre_hz >= NARROW_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:
         return False
-    return heart.centre_hz >= max(WIDEST_FETAL_HZ, CLEARLY_NARROWER * other.centre_hz)
+    faster = heart.bpm > max(FAST_BPM, CLEARLY_FASTER * other.bpm)
+    if faster and heart.size_uv < other.size_uv:
+        return heart.centre_hz >= max(WIDEST_FETAL_HZ, other.centre_hz / CLEARLY_NARROWER)
+    widest_hz = WIDEST_FETAL_HZ + 1 if faster else NARROWEST_MATERNAL_HZ
+    return heart.centre_hz >= max(widest_hz, CLEARLY_NARROWER * other.centre_hz)
+
+
+def is_surely_adult(heart: Shape) -> bool:
+    """Whether a QRS is too wide to be taken for a fetus's, whatever else is there."""
+    return WIDEST_MATERNAL_HZ <= heart.centre_hz < WIDEST_FETAL_HZ + 1
+
+
+def looks_unchanged(heart: Shape, before: Shape) -> bool:
+    """Whether a heart is no wider or larger than it was, as it would be if it became the mother."""
+    as_narrow = heart.centre_hz * CLEARLY_NARROWER**2 > before.centre_hz
+    return as_narrow and heart.size_uv < CLEARLY_LARGER * before.size_uv
 
 
 def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
     """Whether `beats` come one to one with `others`, as a wave of that other heart would."""
     if len(beats) < 3 or len(others) < 3:
         return False
-    offsets: Array = np.subtract.outer(beats, others)
-    middle = offsets[len(beats) // 2]
+    middle = beats[len(beats) // 2]
+    after = bisect_left(others, middle)
     # A P wave keeps time with the beat after it, and a T wave with the beat before.
-    for usual in middle[np.abs(middle).argsort()[:2]]:
-        if (np.abs(offsets - usual) < LOCK_SCATTER).sum() >= 0.8 * len(beats):
+    for other in others[max(after - 1, 0) : after + 1]:
+        n_out, shift = 0, other - middle
+        for beat in beats:
+            at = bisect_left(others, beat + shift - LOCK_SCATTER)
+            n_out += at == len(others) or others[at] > beat + shift + LOCK_SCATTER
+        if n_out <= 0.2 * len(beats):
             return True
     return False
+
+
+def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:
+    """Whether a peak lies on the mother's QRS, or at the same point of her beat as the last time."""
+    coming = bisect_left(maternal, position - MOTHER_REACH)
+    if coming == len(maternal):
+        return False
+    lead_time = maternal[coming] - position
+    if lead_time < MOTHER_REACH:
+        return True
+    if coming == 0:
+        return False
+    echo = maternal[coming - 1] - lead_time
+    if lead_time < P_WAVE_REACH:
+        return any(abs(echo - at) < P_WAVE_SCATTER for at in earlier)
+    return abs(echo - earlier[-1]) < T_WAVE_SCATTER

@@ -1,9 +1,10 @@
 """Finds and follows the mother's heart, also where it is faint or the fetus is larger."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
+
 from scipy.signal import butter
 
-from fhrmon.results import Beat
 from fhrmon.settings import Settings
 from fhrmon.stages import identity
 from fhrmon.stages.acquisition import WINDOW, Rhythm, Search
@@ -21,11 +22,10 @@ FIRST_SEARCH = samples(3.8) + MOTHER.phase
 SEARCH_EVERY = samples(1.4)  # while she is not found
 LONGEST_BETWEEN_REVIEWS = samples(60)
 TOCDS_THRESHOLD_DB = 3.0
-CREDIBLE_SCORE = 5.0  # per beat
+CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT = 35.0, 5.0  # noise does not reach both
 SAME_RATE = 0.08
 LOWEST_Z = 2.5
-CLEARLY_ADULT_HZ = 19.0
-LONE_FETUS_RR = 0.55 * FS  # 109 bpm
+WORTH_CANCELLING_Z, WORTH_CANCELLING_HEIGHT = 5.0, 0.5  # even if her rhythm is in doubt
 
 
 class MaternalTracker:
@@ -40,7 +40,7 @@ class MaternalTracker:
         self._track: Track | None = None
         self._next_search = FIRST_SEARCH
         self._review_after = SEARCH_EVERY
-        self._lone_fetus = False
+        self._lone_fetus: identity.Shape | None = None
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
         self.delay_s = self._low_band.delay_s + behind / FS
 
@@ -51,76 +51,70 @@ class MaternalTracker:
         """Take every hop that is complete."""
         self._low_band.advance()
         while self._combiner.take_hop():
-            self._follow()
+            if self._track:
+                self._follow(self._track)
             if self._combiner.end >= self._next_search:
                 self._search()
             if self._combiner.end >= FIRST_SEARCH:
                 self.beats.end = self._combiner.end - MOTHER.lag - MOTHER.slack
 
-    def take_beats(self) -> list[Beat]:
-        """Hand over the beats decided since the last call."""
-        return self.reporter.take()
-
-    def _follow(self) -> None:
-        if self._track is None:
-            return
-        if step := self._track.take_hop([], LOWEST_Z):
-            self.reporter.add(step, self._track.usual_rr)
-            if step.seen or (step.z > 2 * LOWEST_Z and step.height > 0.5):
+    def _follow(self, track: Track) -> None:
+        step = track.take_hop([], LOWEST_Z)
+        if step and step.position > self.reporter.last_position + MOTHER.shortest_rr / 2:
+            self.reporter.add(step, track.usual_rr)
+            if step.seen or (step.z > WORTH_CANCELLING_Z and step.height > WORTH_CANCELLING_HEIGHT):
                 self.beats.add(step.position)
-        if not self._track.presence.present:
+        if not self._is_present():
             self._next_search = min(self._next_search, self._combiner.end + SEARCH_EVERY)
+
+    def _is_present(self) -> bool:
+        recent = self._combiner.end - self.reporter.last_position < 2.5 * MOTHER.longest_rr
+        if self._track is None or not self._track.presence.present:
+            return False
+        return recent or self._combiner.end - self._track.born < 2 * MOTHER.longest_rr
 
     def _search(self) -> None:
         """Look for her if she is lost. Otherwise check, ever less often, that this is her."""
-        end, track = self._combiner.end, self._track
-        present = track is not None and track.presence.present
+        end, followed = self._combiner.end, self._track if self._is_present() else None
         longer = min(2 * self._review_after, LONGEST_BETWEEN_REVIEWS)
-        self._review_after = longer if present else SEARCH_EVERY
+        self._review_after = longer if followed else SEARCH_EVERY
         self._next_search = end + self._review_after
-        if track is not None and present:
-            shape = self._shape(list(track.positions))
-            if shape is not None and shape.centre_hz < CLEARLY_ADULT_HZ:
-                return
-        rhythm = self._find_mother()
-        if rhythm is None:
+        shape = self._shape(followed.positions) if followed else None
+        if shape and identity.is_surely_adult(shape):
             return
-        if track is not None and present and _shared(rhythm, track):
+        rhythm = self._find_mother()
+        if rhythm is None or (followed and followed.follows(rhythm.positions.tolist())):
             return
         self._track = Track(self._combiner, MOTHER, rhythm, TO_CONFIRM)
-        if end == FIRST_SEARCH:
-            for position in rhythm.positions[rhythm.z > LOWEST_Z]:
-                if position < end - MOTHER.lag - MOTHER.slack:
-                    self.beats.add(float(position))
+        self.reporter.interrupt()
+        if end == FIRST_SEARCH:  # nothing has been decided yet, so these can still be cancelled
+            for position in rhythm.positions[rhythm.z > LOWEST_Z].tolist():
+                if 0 <= position < end - MOTHER.lag:
+                    self.beats.add(position)
 
     def _find_mother(self) -> Rhythm | None:
+        """The strongest rhythm, unless that is the fetus."""
         search = Search(self._combiner, MOTHER, [])
-        first = search.best(TOCDS_THRESHOLD_DB)
-        if first is None or not _credible(first) or not (shape := self._shape(first.positions)):
-            return None
+        first, shape = self._credible(search)
+        if first is None or shape is None or identity.is_surely_adult(shape):
+            return first
         search.remove(first)
-        second = search.best(TOCDS_THRESHOLD_DB)
+        second, other = self._credible(search)
         # At the same rate, the second may be the first one's P or T wave.
-        if second and _credible(second) and abs(np.log(_rr(second) / _rr(first))) > SAME_RATE:
-            other = self._shape(second.positions)
-            return second if other and identity.is_fetal(shape, other) else first
+        differs = second and abs(math.log(second.rr / first.rr)) > SAME_RATE
+        if differs and other and other.centre_hz >= identity.WIDEST_MATERNAL_HZ:
+            return second if identity.is_fetal(shape, other) else first
         # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
-        fast = _rr(first) < LONE_FETUS_RR
-        self._lone_fetus = identity.is_fetal(shape, None) and bool(fast or self._lone_fetus)
+        if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
+            self._lone_fetus = shape if identity.is_fetal(shape, None) else None
         return None if self._lone_fetus else first
 
-    def _shape(self, positions: list[float]) -> identity.Shape | None:
+    def _credible(self, search: Search) -> tuple[Rhythm | None, identity.Shape | None]:
+        rhythm = search.best(TOCDS_THRESHOLD_DB)
+        if rhythm and rhythm.score > max(CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT * len(rhythm.z)):
+            return rhythm, self._shape(rhythm.positions.tolist())
+        return None, None
+
+    def _shape(self, positions: Sequence[float]) -> identity.Shape | None:
         end = self._combiner.end
         return identity.shape_at(self._leads, positions, max(end - WINDOW, 0), end)
-
-
-def _credible(rhythm: Rhythm) -> bool:
-    return rhythm.score > CREDIBLE_SCORE * len(rhythm.positions)
-
-
-def _rr(rhythm: Rhythm) -> float:
-    return float(np.median(np.diff(rhythm.positions)))
-
-
-def _shared(rhythm: Rhythm, track: Track) -> bool:
-    return identity.is_locked(list(track.positions)[-5:], rhythm.positions)

@@ -21,7 +21,7 @@ FADE = 10  # samples over which a beat's ends, and the fit to its QRS, fade out
 # does not swallow a fetal QRS that falls on the mother's.
 GAIN_SCATTER = 0.1
 SHIFT_SCATTER = 0.3  # samples
-WIDTH_SCATTER = 0.03
+WIDTH_SCATTER = 0.08
 NOISE_SPAN = 8.0  # samples over which the noise is alike
 CLIP = 2.5  # times the usual scatter; a sample moves the template by no more
 

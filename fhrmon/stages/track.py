@@ -1,49 +1,43 @@
 """Follows one rhythm from hop to hop, and decides its beats a fixed time after them."""
 
-from bisect import bisect_left
+import math
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fhrmon.stages import mean_beat
 from fhrmon.stages.acquisition import NEAR_MOTHER_WEIGHT, Rhythm
-from fhrmon.stages.candidates import (
-    MOTHER_REACH,
-    count_rivals,
-    find_candidates,
-    maternal_noise,
-    peak_near,
-)
+from fhrmon.stages.candidates import POSITION, find_candidates
 from fhrmon.stages.combiner import NOISE_REACH_HOPS, Combiner, measure_noise
 from fhrmon.stages.covariance import SETTLING_HOPS
 from fhrmon.stages.hearts import Heart
-from fhrmon.stages.presence import Presence, support
-from fhrmon.stages.streams import HOP, Array
-from fhrmon.stages.viterbi import best_path, rr_cost
+from fhrmon.stages.leftovers import REACH, assumed_leftovers, measure_leftovers
+from fhrmon.stages.presence import Presence
+from fhrmon.stages.streams import HOP, samples
+from fhrmon.stages.support import Judged, judge
+from fhrmon.stages.viterbi import best_path
 
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
 LOWEST_HEIGHT = 0.25
-FEWEST_RIVALS = 0.3
-P_WAVE_REACH = 110
-P_WAVE_SCATTER = 10
+CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0
+OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
+REMEMBERED_STEPS = 24
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
+class Step(NamedTuple):
     """One decided step of the path. It is a beat only if it was `seen`."""
 
     position: float
     height: float
     z: float
-    """Its height over the noise."""
     rr_cost: float
+    may_be_hers: bool
     outlook: float
     """The log odds that the track is a heart."""
     seen: bool
-    near_mother: bool
-    said: float = 0
 
 
 class Track:
@@ -52,100 +46,85 @@ class Track:
     def __init__(self, combiner: Combiner, heart: Heart, rhythm: Rhythm, odds: float = 0.0) -> None:
         self.mean_beat = rhythm.mean_beat
         self.presence = Presence(odds)
+        self.usual_rr = rhythm.rr
         self.born = combiner.end
         self.n_judged = 0
         self.signal, self.noise = np.zeros(WINDOW), np.zeros(WINDOW // HOP)
-        self.positions = deque(
-            (at for at in rhythm.positions.tolist() if at < self.born - heart.lag), 24
-        )
+        before = (rhythm.positions[0] - rhythm.rr * np.arange(3, 0, -1)).tolist()
+        decided = [at for at in rhythm.positions.tolist() if at < self.born - heart.lag]
+        self.positions = deque(decided if len(decided) >= 3 else before + decided, REMEMBERED_STEPS)
         """The latest steps, seen or not."""
-        self.usual_rr = float(np.median(np.diff(rhythm.positions)))
-        while len(self.positions) < 3:
-            self.positions.appendleft(
-                rhythm.positions[0] - self.usual_rr * (1 + len(self.positions))
-            )
         self._combiner, self._heart = combiner, heart
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
         self._typical = 0.9  # beats that the filter was not fitted to come out a little lower
-        self._intervals = deque([self.usual_rr] * 2, 5)
-        self._maternal_peaks: deque[float] = deque(maxlen=24)
-        self._maternal_noise, self._last_maternal = 1.0, -np.inf
+        self._intervals = deque([rhythm.rr] * 2, 5)
+        self._leftovers = assumed_leftovers()
+        self._last_maternal = self._last_clear = -math.inf
         combiner.enhance_latest(self.mean_beat, self.signal)
         measure_noise(self.signal, self.noise, len(self.noise))
 
+    def follows(self, beats: Sequence[float]) -> bool:
+        """Whether the latest steps are among `beats`."""
+        distances = np.subtract.outer(list(self.positions)[-5:], beats)
+        return bool((np.abs(distances) < mean_beat.HALF / 2).sum() >= 4)
+
     def take_hop(self, maternal: list[float], lowest_z: float) -> Step | None:
-        """Follow the combiner by one hop. `maternal` are the mother's beats within `WINDOW`."""
+        """Follow the combiner by one hop. `maternal` are the mother's beats around `WINDOW`."""
         heart, start = self._heart, self._combiner.end - WINDOW
         self.signal[:-HOP], self.noise[:-1] = self.signal[HOP:], self.noise[1:]
         self._combiner.enhance_latest(self.mean_beat, self.signal[-SETTLING_HOPS * HOP :])
         measure_noise(self.signal, self.noise, SETTLING_HOPS + NOISE_REACH_HOPS)
-        self._measure_mother(maternal, start)
 
-        mother = np.array([at - start for at in maternal])
+        horizon = WINDOW - heart.lag
+        next_from = self.positions[-1] - start + 0.8 * heart.shortest_rr
+        if next_from >= horizon:
+            return None
+        self._measure_mother(maternal, start)
+        mother = [at - start for at in maternal]
         found = find_candidates(
-            self.signal, self.noise, self._typical, mother, self._maternal_noise
+            self.signal, self.noise, self._typical, np.array(mother), self._leftovers
         )
         path = best_path(found, WINDOW, heart.shortest_rr, heart.longest_rr, self.usual_rr)
-        horizon = WINDOW - heart.lag
-        earliest = max(
-            horizon - HOP - heart.slack, self.positions[-1] - start + 0.8 * heart.shortest_rr
-        )
-        undecided = [(start + row[0], *row[1:3]) for row in path.tolist() if row[0] >= earliest]
-        if not undecided or undecided[0][0] >= start + horizon:
+        next_from = max(next_from, horizon - HOP - heart.slack)
+        undecided = [row for row in path.tolist() if row[POSITION] >= next_from]
+        if not undecided or undecided[0][POSITION] >= horizon:
             return None
-        # Judge by the steps that were really taken. The best path changes from hop to hop, and
-        # its own costs would let noise be stitched into a rhythm.
-        taken, judged = [self.positions[-3], self.positions[-2], self.positions[-1]], []
-        for position, height, clarity in undecided:
-            rr = position - taken[-1]
-            cost = rr_cost(rr, taken[-1] - taken[-2], taken[-2] - taken[-3], self.usual_rr)
-            rival_rate = (count_rivals(found, path, height * clarity) + FEWEST_RIVALS) / WINDOW
-            said = support(height, clarity, min(rr, heart.longest_rr), cost, rival_rate)
-            hers = _may_be_hers(position, taken, maternal)
-            judged.append((min(said, 0.0) if hers else said, cost, hers))
-            taken.append(position)
-        ahead = sum(said for said, _, _ in judged[1:])
-        return self._decide(*undecided[0], *judged[0], ahead, lowest_z)
+        taken = [self.positions[index] - start for index in (-3, -2, -1)]
+        step, *ahead = judge(undecided, taken, self.usual_rr, found, path, mother)
+        return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
 
-    def _decide(self, position, height, clarity, said, cost, hers, ahead, lowest_z) -> Step:
-        z, fitted = height * clarity, position < self.born
-        self.n_judged += not fitted
-        may_report = self.presence.add(0.0 if fitted else said, ahead)
-        visible = z >= lowest_z and height >= LOWEST_HEIGHT
-        if visible and not fitted:
-            self._intervals.append(position - self.positions[-1])
+    def _decide(self, step: Judged, start: int, support_ahead: float, lowest_z: float) -> Step:
+        position, presence = start + step.position, self.presence
+        held_out = position >= self.born
+        self.n_judged += held_out
+        overdue = position - self._last_clear > max(OVERDUE, 1.5 * self.usual_rr)
+        may_report = presence.add(step.support if held_out else 0.0, support_ahead, overdue)
+        if may_report and step.height > CLEAR_HEIGHT and step.z > CLEAR_Z:
+            self._last_clear = position
+        visible = step.z >= lowest_z and step.height >= LOWEST_HEIGHT
+        if visible and held_out:
+            self._intervals.append(min(position - self.positions[-1], self._heart.longest_rr))
             self.usual_rr = sorted(self._intervals)[len(self._intervals) // 2]
-            if may_report or not self.presence.confirmed:
-                self._learn(position, height, NEAR_MOTHER_WEIGHT if hers else 1.0)
+            if may_report or not presence.confirmed:  # a lost heart's beat is kept for its return
+                self._learn(position, step.height, NEAR_MOTHER_WEIGHT if step.may_be_hers else 1.0)
         self.positions.append(position)
-        outlook = self.presence.outlook
-        return Step(position, height, z, cost, outlook, visible and may_report, hers, said)
+        seen = visible and may_report
+        return Step(
+            position, step.height, step.z, step.rr_cost, step.may_be_hers, presence.outlook, seen
+        )
 
     def _learn(self, position: float, height: float, weight: float) -> None:
         self._typical *= 1 + TYPICAL_RATE * weight * (min(height, 2.0) - 1)
         self._n_learnt = min(self._n_learnt + weight, self._heart.memory_beats)
         combiner, first = self._combiner, int(position) - mean_beat.LENGTH
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)
-        usable: Array = combiner.usable.window(int(position), int(position) + 1)[0]
+        usable = combiner.usable.window(int(position), int(position) + 1)[0]
         rate = weight / self._n_learnt
         mean_beat.learn(self.mean_beat, rows, position - first, usable, combiner.levels, rate)
 
     def _measure_mother(self, maternal: list[float], start: int) -> None:
-        for position in maternal:
-            if self._last_maternal < position < start + WINDOW - HOP:
-                self._last_maternal = position
-                self._maternal_peaks.append(peak_near(self.signal, self.noise, position - start))
-                self._maternal_noise = maternal_noise(list(self._maternal_peaks))
-
-
-def _may_be_hers(position: float, taken: list[float], maternal: list[float]) -> bool:
-    """Whether a peak lies on the mother's QRS, or on her P wave for the second time running."""
-    coming = bisect_left(maternal, position - MOTHER_REACH)
-    if coming == len(maternal):
-        return False
-    lead_time = maternal[coming] - position
-    if lead_time < MOTHER_REACH:
-        return True
-    if coming == 0 or lead_time > P_WAVE_REACH:
-        return False
-    return any(abs(maternal[coming - 1] - lead_time - at) < P_WAVE_SCATTER for at in taken)
+        decided = start + WINDOW - self._heart.lag - HOP - REACH
+        if fresh := [at for at in maternal if self._last_maternal < at < decided]:
+            self._last_maternal = fresh[-1]
+            hers, own = np.array(fresh) - start, np.array(self.positions) - start
+            measure_leftovers(self._leftovers, self.signal, self.noise, hers, own)

@@ -16,7 +16,7 @@ from fhrmon.stages.streams import FS, Array
 HALF_HEIGHT = 0.45  # a peak of this height speaks neither for a beat nor against
 CLEAREST = 6.0  # real noise has heavy tails, so no beat is trusted beyond this
 LEAST_EVIDENCE = -5.0  # stepping over a missing beat must be cheaper than halving the rate
-RR_SCATTER = 0.02  # the usual change in ln RR from beat to beat, more at low rates
+RR_SCATTER = 0.025  # the usual change in ln RR from beat to beat, more at low rates
 RR_SCATTER_AT = 0.43 * FS
 HIGHEST_RR_COST = 8.0
 RETURN_COST = 1.5  # extra, for taking up the RR of before an odd beat
@@ -110,7 +110,10 @@ def rr_cost(rr: float, last_rr: float, rr_before: float, usual_rr: float) -> flo
         1 + steepness * ((rr - last_rr) / (rr + last_rr)) ** 2,
         (1 + steepness * back) * math.exp(RETURN_COST / 1.5),
     )
-    return 1.5 * math.log(odds) if odds < math.exp(HIGHEST_RR_COST / 1.5) else HIGHEST_RR_COST
+    cost = 1.5 * math.log(odds) if odds < math.exp(HIGHEST_RR_COST / 1.5) else HIGHEST_RR_COST
+    # Leaping over beats that were due must not be cheaper than stepping on them.
+    n_skipped = rr / max(last_rr, rr_before, usual_rr) - 1
+    return max(cost, -LEAST_EVIDENCE * (n_skipped + 0.6)) if n_skipped > 0.5 else cost
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

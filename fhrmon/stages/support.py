@@ -1,0 +1,80 @@
+"""What each step of a path says for there being a heart, or against, as a log of odds."""
+
+import math
+from typing import NamedTuple
+
+from fhrmon.stages.candidates import count_rivals
+from fhrmon.stages.identity import may_be_hers
+from fhrmon.stages.streams import Array
+from fhrmon.stages.viterbi import (
+    CLEAREST,
+    HALF_HEIGHT,
+    HIGHEST_RR_COST,
+    RR_SCATTER_AT,
+    rr_cost,
+)
+
+MOST_SUPPORT = 5.0  # from one beat, so that a few artefacts cannot make a rhythm
+MOST_DOUBT = 7.0
+CHOICE_COST = 1.0  # the path had its pick of noise peaks
+EXPECTED_Z = (2.5, 4.5)  # a beat is held against noise as if it were this clear
+RIVAL_SHARE = 0.8  # of a step's height
+RAREST = 5.8  # the support of a peak that has no rival in the window
+MOST_RIVALS = 0.4  # per step; with more full-sized peaks off the path, it is no heart
+CLEAR_RIVAL = (0.7, 3.3)  # a full-sized peak's least height, and least z
+CROWDED = -1.0
+HERS = -0.3  # so that a track that only follows the mother fades
+
+
+class Judged(NamedTuple):
+    """A step of a path, in samples from the start of its window."""
+
+    position: float
+    height: float
+    z: float
+    """Its height over the noise."""
+    rr_cost: float
+    support: float
+    may_be_hers: bool
+
+
+def judge(
+    steps: list[list[float]],
+    taken: list[float],
+    usual_rr: float,
+    found: Array,
+    path: Array,
+    maternal: list[float],
+) -> list[Judged]:
+    """Judge `steps`, the undecided rows of `path`, as they follow the last three steps `taken`.
+
+    The path's own RR costs would not do: the best path changes from hop to hop, and the pieces of
+    such paths can make a rhythm out of noise.
+    """
+    judged, taken = [], taken.copy()
+    for position, height, clarity, _ in steps:
+        rr, z = position - taken[-1], height * clarity
+        cost = rr_cost(rr, taken[-1] - taken[-2], taken[-2] - taken[-3], usual_rr)
+        support = _support(height, clarity, rr, cost, count_rivals(found, path, RIVAL_SHARE * z))
+        # A muscle's motor unit fires faster than any heart, and leaves half its spikes over.
+        full_z = max(CLEAR_RIVAL[0] * clarity, CLEAR_RIVAL[1])
+        if count_rivals(found, path, full_z) > MOST_RIVALS * len(path) + 1:
+            support = min(support, CROWDED)
+        if hers := may_be_hers(position, taken, maternal):
+            support = min(support, HERS)
+        judged.append(Judged(position, height, z, cost, support, hers))
+        taken.append(position)
+    return judged
+
+
+def _support(height: float, clarity: float, rr: float, cost: float, n_rivals: int) -> float:
+    """The least of three views of a step, less the price of its interval."""
+    slowness = 2 * math.log(min(max(rr / RR_SCATTER_AT, 1.0), 3.0))  # more peaks to pick from
+    expected_z = min(max(clarity, EXPECTED_Z[0]), EXPECTED_Z[1])
+    above_noise = expected_z * (height * clarity - expected_z / 2) - CHOICE_COST - slowness
+    as_high_as_usual = min(clarity, CLEAREST) ** 2 * (height - HALF_HEIGHT)
+    # Noise that is full of spikes has a high peak wherever a beat is due.
+    rare = RAREST - math.log(1 + n_rivals / 0.3) - slowness
+    for_skipping = max(cost - HIGHEST_RR_COST, 0.0)
+    support = min(above_noise, as_high_as_usual, rare) - cost
+    return min(max(support, -MOST_DOUBT - for_skipping), MOST_SUPPORT)

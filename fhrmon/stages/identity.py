@@ -11,7 +11,7 @@ import numpy as np
 
 from fhrmon.stages import mean_beat
 from fhrmon.stages.candidates import MOTHER_REACH
-from fhrmon.stages.streams import FS, Signal
+from fhrmon.stages.streams import FS, Array, Signal
 
 # In the 10-100 Hz leads of the public recordings, the QRS spectrum of a real mother centres on
 # 15 to 22 Hz, and that of a fetus on 20 to 34 Hz, nearly always above 23 Hz.
@@ -46,13 +46,15 @@ class Shape:
     bpm: float
 
 
-def shape_at(leads: Signal, positions: Sequence[float], start: int, stop: int) -> Shape | None:
-    """Measure the mean of those beats that lie well between `start` and `stop`."""
+def shape_at(
+    leads: Signal, positions: Sequence[float], start: int, stop: int, others: Sequence[float] = ()
+) -> Shape | None:
+    """Measure the mean of the beats between `start` and `stop`, without the heart at `others`."""
     margin = mean_beat.HALF + 1
     inside = np.array([at - start for at in positions if start + margin < at < stop - margin])
     if len(inside) < 3:
         return None
-    rows = leads.window(start, stop)
+    rows = _without(leads.window(start, stop), [round(at) - start for at in others])
     levels = np.abs(rows[::8]).mean(axis=0)
     mean = mean_beat.average(rows, inside, np.ones(len(inside)), levels)
     scaled = mean * _TAPER / np.where(levels > 0, levels, np.inf)
@@ -66,6 +68,22 @@ def shape_at(leads: Signal, positions: Sequence[float], start: int, stop: int) -
     return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm)
 
 
+def _without(rows: Array, positions: list[int]) -> Array:
+    """Subtract a heart's median beat, which would otherwise leak into a smaller heart's mean."""
+    if len(positions) < 3:
+        return rows
+    length = min(max(int(np.diff(positions).min()), mean_beat.LENGTH), FS)
+    before = length // 3
+    padded = np.pad(rows, ((length, length), (0, 0)))
+    firsts = [length + at - before for at in positions if 0 <= at < len(rows)]
+    median = (
+        np.median([padded[first : first + length] for first in firsts], axis=0) if firsts else 0
+    )
+    for first in firsts:
+        padded[first : first + length] -= median
+    return padded[length:-length]
+
+
 def is_fetal(heart: Shape, other: Shape | None) -> bool:
     """Whether `heart` is the fetus, given the other heart in the same leads if there is one."""
     narrow = heart.centre_hz >= NARROW_HZ
@@ -73,7 +91,7 @@ def is_fetal(heart: Shape, other: Shape | None) -> bool:
         return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV and heart.bpm > FAST_BPM
     if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
         return True
-    if other.centre_hz >= NARROW_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:
+    if other.centre_hz >= NARROWEST_MATERNAL_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:
         return False
     faster = heart.bpm > max(FAST_BPM, CLEARLY_FASTER * other.bpm)
     if faster and heart.size_uv < other.size_uv:

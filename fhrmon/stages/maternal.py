@@ -95,26 +95,34 @@ class MaternalTracker:
     def _find_mother(self) -> Rhythm | None:
         """The strongest rhythm, unless that is the fetus."""
         search = Search(self._combiner, MOTHER, [])
-        first, shape = self._credible(search)
+        first = _credible(search)
+        shape = first and self._shape(first.positions.tolist())
         if first is None or shape is None or identity.is_surely_adult(shape):
             return first
         search.remove(first)
-        second, other = self._credible(search)
+        second = _credible(search)
         # At the same rate, the second may be the first one's P or T wave.
-        differs = second and abs(math.log(second.rr / first.rr)) > SAME_RATE
-        if differs and other and other.centre_hz >= identity.WIDEST_MATERNAL_HZ:
-            return second if identity.is_fetal(shape, other) else first
+        if second and abs(math.log(second.rr / first.rr)) > SAME_RATE:
+            other = self._shape(second.positions.tolist(), first.positions.tolist())
+            if other and other.centre_hz >= identity.WIDEST_MATERNAL_HZ:
+                if identity.is_fetal(other, shape):
+                    return first
+                if identity.is_fetal(shape, other):
+                    return second
         # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
             self._lone_fetus = shape if identity.is_fetal(shape, None) else None
         return None if self._lone_fetus else first
 
-    def _credible(self, search: Search) -> tuple[Rhythm | None, identity.Shape | None]:
-        rhythm = search.best(TOCDS_THRESHOLD_DB)
-        if rhythm and rhythm.score > max(CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT * len(rhythm.z)):
-            return rhythm, self._shape(rhythm.positions.tolist())
-        return None, None
-
-    def _shape(self, positions: Sequence[float]) -> identity.Shape | None:
+    def _shape(
+        self, positions: Sequence[float], others: Sequence[float] = ()
+    ) -> identity.Shape | None:
         end = self._combiner.end
-        return identity.shape_at(self._leads, positions, max(end - WINDOW, 0), end)
+        return identity.shape_at(self._leads, positions, max(end - WINDOW, 0), end, others)
+
+
+def _credible(search: Search) -> Rhythm | None:
+    rhythm = search.best(TOCDS_THRESHOLD_DB)
+    if rhythm and rhythm.score > max(CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT * len(rhythm.z)):
+        return rhythm
+    return None

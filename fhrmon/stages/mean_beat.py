@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
+from fhrmon.stages.conditioning import QRS_SOS
 from fhrmon.stages.streams import Array
 
 HALF = 25  # samples to each side of the R peak
@@ -61,3 +62,24 @@ def off_centre(mean: Array, levels: Array) -> float:
         moment += power**3 * (row - HALF)
         total += power**3
     return moment / total if total > 0 else 0.0
+
+
+def r_peak(mean: Array, levels: Array) -> float:
+    """How many samples after the middle the R peak lies.
+
+    The high-pass filter turns an R wave into two lobes. Running it backwards undoes that.
+    """
+    return off_centre(_filtered_backwards(mean, QRS_SOS[0]), levels)
+
+
+@njit(cache=True, nogil=True)
+def _filtered_backwards(mean: Array, section: Array) -> Array:
+    b0, b1, b2, _, a1, a2 = section
+    output = np.empty_like(mean)
+    for lead in range(mean.shape[1]):
+        first, second = 0.0, 0.0
+        for row in range(LENGTH - 1, -1, -1):
+            value = mean[row, lead]
+            output[row, lead] = result = b0 * value + first
+            first, second = b1 * value - a1 * result + second, b2 * value - a2 * result
+    return output

@@ -61,7 +61,9 @@ class MotherCheck:
             return False
         if known and identity.looks_unchanged(heart, known):
             return True
-        mother = identity.shape_at(self._leads, self._maternal.between(*span), *span)
+        mother = identity.shape_at(
+            self._leads, self._maternal.between(*span), *span, track.positions
+        )
         if fetal := identity.is_fetal(heart, mother):
             self._fetal_shape = heart
         return fetal

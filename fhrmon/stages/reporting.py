@@ -4,10 +4,9 @@ import math
 
 from fhrmon.results import Beat
 from fhrmon.stages.streams import FS
-from fhrmon.stages.track import Step
+from fhrmon.stages.track import SURE_Z, Step
 
-SURE_Z = 4.0  # both ends of an unexpected interval must be this clear for it to give a rate
-UNEXPECTED = 1.2  # times longer or shorter than the usual interval
+UNEXPECTED = 1.2  # times off the usual interval, which then needs a sure beat at both ends
 SKIPPED = 1.7  # times the usual interval: a beat may have been missed, which would halve the rate
 QUALITY_RATE = 0.2
 
@@ -21,6 +20,7 @@ class Reporter:
         self.last_position = -math.inf
         self._beats: list[Beat] = []
         self._before: Step | None = None
+        self._last_rr = math.inf
 
     def add(self, step: Step, usual_rr: float) -> None:
         """Take the next step, seen or not."""
@@ -28,14 +28,14 @@ class Reporter:
         self.quality += QUALITY_RATE * (clearness - self.quality)
         if step.seen:
             self._beats.append(
-                Beat(step.position / FS, self._rr_ms(step, usual_rr), confidence(step))
+                Beat(step.r_peak / FS, self._rr_ms(step, usual_rr), confidence(step))
             )
             self.last_position = step.position
         self._before = step if step.seen else None
 
     def interrupt(self) -> None:
         """Leave the next beat without an interval."""
-        self._before = None
+        self._before, self._last_rr = None, math.inf
 
     def take(self) -> list[Beat]:
         """Hand over the beats added since the last call."""
@@ -45,10 +45,14 @@ class Reporter:
     def _rr_ms(self, step: Step, usual_rr: float) -> float | None:
         if self._before is None:
             return None
-        rr = step.position - self._before.position
+        rr = step.r_peak - self._before.r_peak
         unexpected = not usual_rr / UNEXPECTED < rr < usual_rr * UNEXPECTED
         if rr > SKIPPED * usual_rr or (unexpected and min(step.z, self._before.z) < SURE_Z):
             return None
+        # In step with the mother, every other beat can hide under her QRS for as long as it likes.
+        if step.may_be_hers and rr > SKIPPED * self._last_rr:
+            return None
+        self._last_rr = rr
         return 1000 * rr / FS
 
 

@@ -22,8 +22,10 @@ from fhrmon.stages.viterbi import best_path
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
 LOWEST_HEIGHT = 0.25
 CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0
+SURE_Z = 4.0
 OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
+LARGEST_R_DRIFT = 0.04  # samples per beat
 REMEMBERED_STEPS = 24
 
 
@@ -31,6 +33,8 @@ class Step(NamedTuple):
     """One decided step of the path. It is a beat only if it was `seen`."""
 
     position: float
+    r_peak: float
+    """Where the R peak is, a few samples from the point that the track follows."""
     height: float
     z: float
     rr_cost: float
@@ -57,6 +61,7 @@ class Track:
         self._combiner, self._heart = combiner, heart
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
         self._typical = 0.9  # beats that the filter was not fitted to come out a little lower
+        self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.levels)
         self._intervals = deque([rhythm.rr] * 2, 5)
         self._leftovers = assumed_leftovers()
         self._last_maternal = self._last_clear = -math.inf
@@ -101,7 +106,9 @@ class Track:
         may_report = presence.add(step.support if held_out else 0.0, support_ahead, overdue)
         if may_report and step.height > CLEAR_HEIGHT and step.z > CLEAR_Z:
             self._last_clear = position
-        visible = step.z >= lowest_z and step.height >= LOWEST_HEIGHT
+        # The fit to the mother's QRS takes away a part of a beat that falls on it.
+        shrunk = step.may_be_hers and step.z >= SURE_Z
+        visible = step.z >= lowest_z and step.height >= LOWEST_HEIGHT * (0.4 if shrunk else 1)
         if visible and held_out:
             self._intervals.append(min(position - self.positions[-1], self._heart.longest_rr))
             self.usual_rr = sorted(self._intervals)[len(self._intervals) // 2]
@@ -109,9 +116,8 @@ class Track:
                 self._learn(position, step.height, NEAR_MOTHER_WEIGHT if step.may_be_hers else 1.0)
         self.positions.append(position)
         seen = visible and may_report
-        return Step(
-            position, step.height, step.z, step.rr_cost, step.may_be_hers, presence.outlook, seen
-        )
+        measures = step.height, step.z, step.rr_cost, step.may_be_hers, presence.outlook
+        return Step(position, position + self._r_offset, *measures, seen)
 
     def _learn(self, position: float, height: float, weight: float) -> None:
         self._typical *= 1 + TYPICAL_RATE * weight * (min(height, 2.0) - 1)
@@ -120,7 +126,11 @@ class Track:
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)
         usable = combiner.usable.window(int(position), int(position) + 1)[0]
         rate = weight / self._n_learnt
-        mean_beat.learn(self.mean_beat, rows, position - first, usable, combiner.levels, rate)
+        levels = combiner.levels
+        mean_beat.learn(self.mean_beat, rows, position - first, usable, levels, rate)
+        # Slowly, as any change goes into the RR interval.
+        change = mean_beat.r_peak(self.mean_beat, levels) - self._r_offset
+        self._r_offset += min(max(change, -LARGEST_R_DRIFT), LARGEST_R_DRIFT)
 
     def _measure_mother(self, maternal: list[float], start: int) -> None:
         decided = start + WINDOW - self._heart.lag - HOP - REACH

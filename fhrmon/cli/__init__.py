@@ -1,6 +1,7 @@
 """The `fhrmon` command. Its modules import heavy libraries only inside their functions."""
 
 import atexit
+import io
 import os
 import sys
 from contextlib import suppress
@@ -8,6 +9,8 @@ from contextlib import suppress
 
 def main() -> None:
     """Run the command line, and end the process."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Its encoding may lack µ, or a label's script.
     try:
         run_command()
     except SystemExit as ending:

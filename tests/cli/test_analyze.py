@@ -92,6 +92,15 @@ def test_bad_input_gets_one_sentence_before_any_work(fhrmon, arguments, cause):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+def test_output_that_can_only_be_ascii_gets_the_summary_too(tmp_path, monkeypatch):
+    save(tmp_path / "胎児.npy", seconds=12)
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    with process("analyze", tmp_path / "胎児.npy", "--fs", 500) as child:
+        out, err = child.communicate(timeout=PATIENCE_S)
+    assert child.returncode == 0, err
+    assert out.startswith("??.npy, 500 Hz") and "Fetal beats" in out
+
+
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_ends_the_batch(tmp_path):
     save(tmp_path / "a.npy", seconds=12)
     ours, theirs = pty.openpty()

@@ -7,6 +7,8 @@ import threading
 import numpy as np
 import pytest
 
+from drivers.files import open_recording
+from fhrmon import Pipeline
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import MonitorError
 from fhrmon.evaluation.scores import match
@@ -181,7 +183,12 @@ def test_a_seek_keeps_the_files_time_and_repeats_no_beat(start, demo, tmp_path):
 
     found = replay.fetal.between()
     assert (np.diff(found.times) > 0.2).all()
-    assert match(true_times(40), found.times).counts(26, 38).f1 == 1
+    pipeline = Pipeline(500, 8)
+    rest = open_recording(demo.options.record).read()[round(15.5 * 500) :]
+    afresh = pipeline.process(rest).fetal_beats + pipeline.flush().fetal_beats
+    assert len(afresh) > 25
+    assert replay.fetal.between(15.5).times.tolist() == [beat.time + 15.5 for beat in afresh]
+    assert replay.fetal.between(0, 15.5).beats() == demo.fetal.between(0, 15.5).beats()
     assert np.isnan(replay.fetal.between(15.5).rr_ms[0])
     assert replay.snapshot().time_s == replay.snapshot().length_s == 40
     assert beats.read_text() == written

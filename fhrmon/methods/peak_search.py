@@ -34,7 +34,7 @@ class PeakSearch:
         rows = self._signal.window(self.done - 2, self.done + HOP)
         found = search_peaks(rows, self.done - 2, thresholds, self._hold, self._held)
         self.done += HOP
-        return [(column, *peak) for column, peak in enumerate(found.tolist()) if peak[1] > 0]
+        return [(c, at, height) for c, (at, height) in enumerate(found.tolist()) if height > 0]
 
 
 @njit(cache=True, nogil=True)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from statistics import median
 
 import numpy as np
 
@@ -20,13 +21,13 @@ class Levels:
     def __init__(self, columns: int) -> None:
         self.values = np.full(columns, np.inf)
         """Infinite for a column that has had no signal, so that nothing in it counts."""
-        self._blocks: deque[Array] = deque(maxlen=LEVEL_BLOCKS)
+        self._blocks: list[deque[float]] = [deque(maxlen=LEVEL_BLOCKS) for _ in range(columns)]
 
     def add(self, block_levels: Array) -> None:
-        """Take in the level of one more block."""
-        self._blocks.append(block_levels)
-        medians = np.median(self._blocks, axis=0)
-        self.values = np.where(medians > 0, medians, np.inf)
+        """Take in the level of one more block, in each column that has a signal."""
+        for column in np.flatnonzero(block_levels > 0):
+            self._blocks[column].append(block_levels[column])
+            self.values[column] = median(self._blocks[column])
 
 
 class ThresholdDetector(ABC):

@@ -16,13 +16,12 @@ Path = NDArray[np.int64]
 MARGIN = 8
 """More than the longest step of a warping path, so that a neighbour can be moved by one step."""
 
-BAND = 20
-"""How far a path may stray from a straight line, besides what the change of RR needs."""
+BAND = 8
+"""How far a path may stray from a straight line, besides what the change of RR needs. With more
+freedom it lines up the fetal complexes too, and they are subtracted with the mother."""
 
 STALE_RATIO = 1.5
-
-FEWEST_NEIGHBOURS = 8
-"""Each vector is its own nearest neighbour, so an average of fewer would remove the fetus too."""
+STALE_AFTER_CYCLES = 8
 
 
 class Neighbourhoods:
@@ -39,7 +38,7 @@ class Neighbourhoods:
     def is_stale(self) -> bool:
         """Whether the first cycle, which set the positions, is far from the usual length."""
         lengths = self._paths[: self._seen, -1]
-        if len(lengths) < FEWEST_NEIGHBOURS:
+        if len(lengths) < STALE_AFTER_CYCLES:
             return False
         return not 1 / STALE_RATIO < np.median(lengths) / len(self._sums) < STALE_RATIO
 
@@ -64,7 +63,8 @@ class Neighbourhoods:
         self._seen += 1
 
         held = min(self._seen, capacity)
-        nearest = min(held, max(FEWEST_NEIGHBOURS, round(fraction * held)))
+        # A vector is its own nearest neighbour, so a share of the first few would remove the fetus.
+        nearest = min(held, max(1, round(fraction * capacity)))
         return average_nearest(self._cycles[:held], self._paths[:held], slot, dimension, nearest)
 
 

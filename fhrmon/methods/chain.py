@@ -87,21 +87,21 @@ class MethodChain:
 
     def _make_canceller(self) -> Canceller:
         front, settings, start = self._front, self._settings, self._start
-        inputs = (front.leads, front.usable, front.maternal, settings, start)
+        rest = (front.usable, front.maternal, settings, start)
         match settings.chain.canceller:
             case "template":
                 return self._add(TemplateCanceller(front, settings, start))
             case "subtraction":
-                return self._add(TemplateSubtraction(*inputs))
+                return self._add(TemplateSubtraction(front.leads, *rest))
             case "amin" if front.chest is not None:
                 return self._add(
                     AminCanceller(front.leads, front.chest, settings, start, shared=True)
                 )
             case "amin":
-                derived = self._add(TemplateSubtraction(*inputs)).estimate
+                derived = self._add(TemplateSubtraction(front.leads, *rest)).estimate
                 return self._add(AminCanceller(front.leads, derived, settings, start))
             case "kotas":
-                return self._add(StateSpaceAveraging(*inputs))
+                return self._add(StateSpaceAveraging(front.wide, *rest))
             case "perlman":
                 return self._add(PqrstCanceller(front.wide, front.usable, start))
             case _:

@@ -51,7 +51,7 @@ class KotasSettings(Section):
         0.2, "The nearest share of a neighbourhood that is averaged, c_A.", low=0.05, high=1.0
     )
     cycles: int = setting(
-        60,
+        150,
         "How many maternal cycles a neighbourhood holds. A change restarts the average.",
         unit="beats",
         low=10,

@@ -1,11 +1,11 @@
 """State-space averaging against equations 3 to 9, and the detector against its description."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import sosfilt
 
 from fhrmon.methods.kotas.averaging import StateSpaceAveraging
 from fhrmon.methods.kotas.neighbourhoods import MARGIN, add_vectors, average_nearest, warping_path
@@ -14,6 +14,7 @@ from fhrmon.methods.slope_energy import integrate_squared_slope
 from fhrmon.methods.threshold_detectors import KotasDetector
 from fhrmon.settings import Settings
 from fhrmon.settings.methods import KotasSettings
+from fhrmon.stages.conditioning import QRS_SOS
 from fhrmon.stages.streams import FS, BeatLog, Signal
 from tests.methods.signals import beats_of, play, pulses
 
@@ -26,13 +27,13 @@ def vectors(cycle):
 
 
 def random_cycles(rng, count, points):
-    return rng.normal(size=(count, points + DIMENSION - 1 + 2 * MARGIN))
+    return rng.normal(size=(count, points + DIMENSION - 1 + 2 * MARGIN)).astype(np.float32)
 
 
 @pytest.mark.parametrize("points", [5, 7, 10])
 def test_the_warping_path_is_the_least_of_all_paths_by_equation_8(points):
     rng = np.random.default_rng(points)
-    (cycle,), centres = random_cycles(rng, 1, points), rng.normal(size=(7, DIMENSION))
+    (cycle,), centres = random_cycles(rng, 1, points), rng.random((7, DIMENSION), np.float32)
     paths = [np.cumsum((0, *steps)) for steps in product(range(3), repeat=6)]
     paths = [path for path in paths if path[-1] == points - 1]
     costs = [np.linalg.norm(vectors(cycle)[path] - centres, axis=1).sum() for path in paths]
@@ -48,7 +49,7 @@ def test_neighbourhoods_gain_and_lose_the_vectors_on_a_path():
 
     add_vectors(sums, first, path, 1.0)
     add_vectors(sums, second, path, 1.0)
-    np.testing.assert_allclose(sums, vectors(first)[path] + vectors(second)[path])
+    np.testing.assert_allclose(sums, vectors(first)[path] + vectors(second)[path], 1e-6)
     add_vectors(sums, first, path, -1.0)
     np.testing.assert_allclose(sums, vectors(second)[path])
 
@@ -65,7 +66,7 @@ def test_the_estimate_is_the_mean_centre_of_the_nearest_vectors(nearest):
 
     estimate = average_nearest(cycles, paths, own, DIMENSION, nearest)
 
-    np.testing.assert_allclose(estimate, centres.mean(axis=0))
+    np.testing.assert_allclose(estimate, centres.mean(axis=0), atol=1e-6)
 
 
 def test_a_vector_that_its_path_steps_over_is_still_estimated():
@@ -74,7 +75,7 @@ def test_a_vector_that_its_path_steps_over_is_still_estimated():
 
     estimate = average_nearest(cycles, paths, 0, DIMENSION, 3)
 
-    np.testing.assert_allclose(estimate, vectors(cycles[0])[:, DIMENSION // 2])
+    np.testing.assert_allclose(estimate, vectors(cycles[0])[:, DIMENSION // 2], 1e-6)
 
 
 def cancel(mother, fetus, maternal_beats, settings):
@@ -91,21 +92,25 @@ def test_it_removes_a_mother_of_changing_rate_and_size_and_keeps_the_fetus(first
     mother = pulses(beats, length, 6, rng.uniform(90, 110, len(beats)))
     fetus = pulses(np.arange(90, length, 217), length, 2.5, 10)
 
+    settings = Settings(kotas=KotasSettings(cycles=60))
     late = slice(30 * FS, 38 * FS)
-    mother_left, fetus_left = (cancel(mother, each, beats, Settings())[late] for each in (0, fetus))
+    mother_in_band, fetus_in_band = (
+        sosfilt(QRS_SOS, each, axis=0)[late] for each in (mother, fetus)
+    )
+    mother_left, fetus_left = (cancel(mother, each, beats, settings)[late] for each in (0, fetus))
 
-    assert np.std(mother_left) < 0.03 * np.std(mother)
-    assert np.sum(fetus_left * fetus[late]) > 0.6 * np.sum(fetus[late] ** 2)
+    assert np.std(mother_left) < 0.03 * np.std(mother_in_band)
+    assert np.sum(fetus_left * fetus_in_band) > 0.6 * np.sum(fetus_in_band**2)
 
 
 def test_a_smaller_fraction_follows_a_mother_with_two_shapes():
     beats, length = np.arange(200, 30 * FS, 400), 30 * FS
     mother = pulses(beats, length, 6, np.resize([100, 60], len(beats)))
     left = [
-        cancel(mother, 0, beats, replace(Settings(), kotas=KotasSettings(fraction=each)))[-2000:]
+        cancel(mother, 0, beats, Settings(kotas=KotasSettings(fraction=each, cycles=30)))[-2000:]
         for each in (0.2, 1.0)
     ]
-    assert np.abs(left[0]).max() < 1 < 10 < np.abs(left[1]).max()
+    assert np.abs(left[0]).max() < 0.1 < 5 < np.abs(left[1]).max()
 
 
 def test_the_detection_function_is_the_moving_mean_of_the_squared_derivative():

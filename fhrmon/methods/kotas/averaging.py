@@ -5,6 +5,8 @@ import numpy as np
 from fhrmon.methods.cycles import LONGEST_CYCLE, Cycle, MaternalCycles
 from fhrmon.methods.kotas.neighbourhoods import MARGIN, Neighbourhoods
 from fhrmon.settings import Settings
+from fhrmon.stages.conditioning import QRS_DELAY, QRS_SOS
+from fhrmon.stages.filters import SosFilter
 from fhrmon.stages.streams import FS, Array, BeatLog, Signal, samples
 
 OVERLAP = samples(0.01)
@@ -12,14 +14,23 @@ OVERLAP = samples(0.01)
 
 
 class StateSpaceAveraging:
-    """Cancels one maternal cycle at a time, when the R peak that ends it is known."""
+    """Cancels one maternal cycle at a time, when the R peak that ends it is known.
+
+    It reads the `wide` leads, where her P and T waves and not the fetus decide which vectors are
+    near. Its outputs are then filtered to the band of the other cancellers'.
+    """
 
     def __init__(
-        self, leads: Signal, usable: Signal, maternal: BeatLog, settings: Settings, start: int = 0
+        self, wide: Signal, usable: Signal, maternal: BeatLog, settings: Settings, start: int = 0
     ) -> None:
-        self.target = leads
-        self.estimate = Signal(leads.columns, start)
-        self.residual = Signal(leads.columns, start)
+        self._wide = wide
+        self._wide_estimate = Signal(wide.columns, start)
+        self._wide_residual = Signal(wide.columns, start)
+        self._filters = [
+            SosFilter(signal, QRS_SOS, QRS_DELAY, start)
+            for signal in (self._wide_estimate, self._wide_residual)
+        ]
+        self.estimate, self.residual = (each.output for each in self._filters)
         self._usable = usable
         self._cycles = MaternalCycles(maternal, start)
         self._settings = settings.kotas
@@ -28,7 +39,7 @@ class StateSpaceAveraging:
     @property
     def delay_s(self) -> float:
         """One maternal cycle, behind the maternal beats or half an embedding window."""
-        return (LONGEST_CYCLE + self._padding) / FS
+        return (LONGEST_CYCLE + self._padding + QRS_DELAY) / FS
 
     @property
     def _half_window(self) -> int:
@@ -45,15 +56,17 @@ class StateSpaceAveraging:
         self._settings = new
 
     def advance(self) -> None:
-        while (cycle := self._cycles.peek()) and cycle.stop + self._padding < self.target.end:
+        while (cycle := self._cycles.peek()) and cycle.stop + self._padding < self._wide.end:
             usable = self._usable.window(cycle.start, cycle.stop)
             estimate = np.zeros_like(usable)
             if cycle.whole:
                 for lead in np.flatnonzero(usable.mean(axis=0) > 0.5).tolist():
                     estimate[:, lead] = self._average(cycle, lead) * usable[:, lead]
-            self.estimate.append(estimate)
-            self.residual.append(self.target.window(cycle.start, cycle.stop) - estimate)
+            self._wide_estimate.append(estimate)
+            self._wide_residual.append(self._wide.window(cycle.start, cycle.stop) - estimate)
             self._cycles.pass_over(cycle)
+        for each in self._filters:
+            each.advance()
 
     def _average(self, cycle: Cycle, lead: int) -> Array:
         length, extra = cycle.stop - cycle.start, 2 * OVERLAP + 1  # Equation 5.
@@ -64,6 +77,6 @@ class StateSpaceAveraging:
                 dimension=2 * self._half_window + 1,
                 capacity=self._settings.cycles,
             )
-        rows = self.target.window(cycle.start - self._padding, cycle.stop + self._padding + 1)
-        estimate = self._neighbourhoods[lead].average(rows[:, lead].copy(), self._settings.fraction)
+        rows = self._wide.window(cycle.start - self._padding, cycle.stop + self._padding + 1)
+        estimate = self._neighbourhoods[lead].average(rows[:, lead], self._settings.fraction)
         return estimate[OVERLAP : OVERLAP + length]

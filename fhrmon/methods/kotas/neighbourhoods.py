@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from fhrmon.stages.streams import Array
 
 Path = NDArray[np.int64]
+Singles = NDArray[np.float32]  # Distances take most of the time, and half as long in these.
 
 MARGIN = 8
 """More than the longest step of a warping path, so that a neighbour can be moved by one step."""
@@ -29,7 +30,7 @@ class Neighbourhoods:
 
     def __init__(self, points: int, most_points: int, dimension: int, capacity: int) -> None:
         """Lay out one position for each of the first cycle's `points` (equation 7)."""
-        self._cycles = np.zeros((capacity, most_points + dimension - 1 + 2 * MARGIN))
+        self._cycles = np.zeros((capacity, most_points + dimension - 1 + 2 * MARGIN), np.float32)
         self._paths = np.zeros((capacity, points), dtype=np.int64)
         self._sums = np.zeros((points, dimension))
         self._seen = 0
@@ -42,8 +43,9 @@ class Neighbourhoods:
             return False
         return not 1 / STALE_RATIO < np.median(lengths) / len(self._sums) < STALE_RATIO
 
-    def average(self, cycle: Array, fraction: float) -> Array:
+    def average(self, samples: Array, fraction: float) -> Array:
         """Add a cycle, and return the maternal estimate at each of its points."""
+        cycle = samples.astype(np.float32)
         capacity, (positions, dimension) = len(self._cycles), self._sums.shape
         points = len(cycle) - (dimension - 1) - 2 * MARGIN
         if self._seen == 0:
@@ -51,7 +53,7 @@ class Neighbourhoods:
         else:
             longest_step = max(2, points // positions + 2)
             band = BAND + abs(points - positions) // 2
-            centres = self._sums / min(self._seen, capacity)
+            centres = (self._sums / min(self._seen, capacity)).astype(np.float32)
             path = warping_path(cycle, points, centres, longest_step, band)
 
         slot = self._seen % capacity
@@ -70,15 +72,17 @@ class Neighbourhoods:
 
 # Reordering the sum lets it use vector instructions. Conditioned signals hold no NaN.
 @njit(cache=True, nogil=True, fastmath={"reassoc"})
-def _squared_distance(a: Array, b: Array) -> float:
-    total = 0.0
+def _squared_distance(a: Singles, b: Singles) -> np.float32:
+    total = np.float32(0)
     for i in range(len(a)):
-        total += (a[i] - b[i]) ** 2
+        total += (a[i] - b[i]) * (a[i] - b[i])
     return total
 
 
 @njit(cache=True, nogil=True)
-def warping_path(cycle: Array, points: int, centres: Array, longest_step: int, band: int) -> Path:
+def warping_path(
+    cycle: Singles, points: int, centres: Singles, longest_step: int, band: int
+) -> Path:
     """Return the vector aligned with each mass centre, so that equation 8 is least.
 
     The path joins first to first and last to last, in steps of 0 to `longest_step`.
@@ -106,7 +110,7 @@ def warping_path(cycle: Array, points: int, centres: Array, longest_step: int, b
 
 
 @njit(cache=True, nogil=True)
-def add_vectors(sums: Array, cycle: Array, path: Path, sign: float) -> None:
+def add_vectors(sums: Array, cycle: Singles, path: Path, sign: float) -> None:
     """Put a cycle's aligned vectors into the neighbourhoods (equation 9), or take them out."""
     for position in range(len(path)):
         vector = cycle[path[position] + MARGIN :]
@@ -115,13 +119,13 @@ def add_vectors(sums: Array, cycle: Array, path: Path, sign: float) -> None:
 
 
 @njit(cache=True, nogil=True)
-def average_nearest(cycles: Array, paths: Path, own: int, dimension: int, nearest: int) -> Array:
+def average_nearest(cycles: Singles, paths: Path, own: int, dimension: int, nearest: int) -> Array:
     """For each vector of cycle `own`, average the centres of its nearest neighbours (equation 3).
 
     A vector that the path stepped over borrows the next position's neighbours, moved back to it.
     """
     estimate = np.zeros(paths[own, -1] + 1)
-    distances, centres = np.zeros(len(cycles)), np.zeros(len(cycles))
+    distances, centres = np.zeros(nearest + 1), np.zeros(nearest + 1)
     position = 0
     for j in range(len(estimate)):
         while paths[own, position] < j:
@@ -130,7 +134,9 @@ def average_nearest(cycles: Array, paths: Path, own: int, dimension: int, neares
         for k in range(len(cycles)):
             first = paths[k, position] - (paths[own, position] - j) + MARGIN
             distance = _squared_distance(vector, cycles[k, first : first + dimension])
-            rank = k
+            rank = min(
+                k, nearest
+            )  # Sorted as they come. The last place is for those that drop out.
             while rank > 0 and distances[rank - 1] > distance:
                 distances[rank], centres[rank] = distances[rank - 1], centres[rank - 1]
                 rank -= 1

@@ -13,6 +13,7 @@ CANDIDATES = 10  # For each lead: those of the last maternal cycles.
 MATERNAL_QRS_REACH = samples(0.1)  # Candidates keep clear of her QRS and the filter's ringing.
 LONGEST_CYCLE = samples(2.0)
 LONGEST_LOBE = samples(0.02)  # To either side of a peak: a fetal QRS lasts about 40 ms.
+DEAD = 1e-6  # Of the largest lead. A lead that has failed offers no candidates.
 LOADING = 1e-6  # Keeps R invertible when a lead is flat or repeats another.
 
 
@@ -65,8 +66,10 @@ class GaussianCombiner:
             return
         reach = MATERNAL_QRS_REACH - 2 * LONGEST_LOBE
         first, stop = int(before) + reach, int(beat) - reach
-        target = self._target.window(first, stop)[:, lead].copy()
-        peak, length = find_candidate(target, 2 * LONGEST_LOBE, LONGEST_LOBE)
+        target = self._target.window(first, stop)
+        peak, length = find_candidate(target[:, lead].copy(), 2 * LONGEST_LOBE, LONGEST_LOBE)
+        if abs(target[peak, lead]) <= DEAD * np.abs(target).max():
+            return
         oldest = np.argmin(self._positions[lead])
         self._positions[lead, oldest] = first + peak
         rows = self._residual.window(first, stop)

@@ -16,7 +16,6 @@ from fhrmon.stages.track import WINDOW, Step, Track
 FIRST_SEARCH = samples(4)
 SEARCH_EVERY = samples(1)  # while the track is weak
 WEAK_Z = 3.2
-STRENGTH_RATE = 0.15
 # A challenger has this many beats, or this long, before a newer one may replace it.
 PROBATION_BEATS, PROBATION = 3, samples(6)
 # A search score beyond what noise gives counts towards the odds, but never confirms by itself.
@@ -52,7 +51,6 @@ class FetalTracker:
         self._mother_check = MotherCheck(combiner, maternal, leads)
         self._next_search = combiner.start + FIRST_SEARCH
         self._doubt_until = combiner.start
-        self._strength = 0.0
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -68,7 +66,7 @@ class FetalTracker:
             self._follow(self._maternal.between(combiner.end - WINDOW, combiner.end + HOP))
             self.beats.end = max(combiner.end - FETUS.lag - FETUS.slack, self.beats.end)
             self._update_state()
-            if self.state is State.TRACKING and self._strength >= WEAK_Z:
+            if self.state is State.TRACKING and self.track and self.track.strength >= WEAK_Z:
                 self._challenger = None
             elif combiner.end >= self._next_search and not self._on_probation():
                 self._search()
@@ -94,13 +92,11 @@ class FetalTracker:
         if not self._mother_check.admits(challenger):
             self._doubt_until = self._combiner.end + DOUBT_LASTS
             return False
-        self.track, self._strength = challenger, WEAK_Z + 1
+        self.track = challenger
         self.reporter.interrupt()
         return True
 
     def _report(self, step: Step, track: Track) -> None:
-        if not step.may_be_hers:
-            self._strength += STRENGTH_RATE * (min(step.z, 6.0) - self._strength)
         if step.seen:
             allowed = self._mother_check.allows(track)
             doubt = self._mother_check.in_step or not allowed

@@ -18,6 +18,8 @@ from fhrmon.stages.streams import FS, Array, Signal
 WIDEST_FETAL_HZ = 18.0
 NARROW_HZ = 23.0
 NARROWEST_MATERNAL_HZ = 21.5
+MUSCLE_HZ, SPIKE_HZ = 34.0, 42.0
+STEADY = 2.0
 WIDEST_MATERNAL_HZ = 14.0  # wider rhythms are T waves or electrode motion
 CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
@@ -44,6 +46,8 @@ class Shape:
     size_uv: float
     """Peak to peak, in the leads that show it well."""
     bpm: float
+    steadiness: float
+    """The size of the mean over that of a beat's departure from it, in the clearest lead."""
 
 
 def shape_at(
@@ -65,7 +69,12 @@ def shape_at(
         return None
     size_uv = np.ptp(mean, axis=0)[clearness >= clearness.max() / 4].max()
     bpm = 60 * FS / float(np.sort(np.diff(inside))[(len(inside) - 1) // 2])
-    return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm)
+    core = np.arange(-mean_beat.HALF // 2, mean_beat.HALF // 2)
+    lead = clearness.argmax()
+    qrs = mean[mean_beat.HALF + core, lead]
+    departures = rows[inside.round().astype(int)[:, np.newaxis] + core, lead] - qrs
+    steadiness = np.sqrt(qrs @ qrs / max(np.median(np.square(departures).sum(axis=1)), 1e-300))
+    return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm, float(steadiness))
 
 
 def _without(rows: Array, positions: list[int]) -> Array:
@@ -87,7 +96,7 @@ def _without(rows: Array, positions: list[int]) -> Array:
 def is_fetal(heart: Shape, other: Shape | None) -> bool:
     """Whether `heart` is the fetus, given the other heart in the same leads if there is one."""
     narrow = heart.centre_hz >= NARROW_HZ
-    if other is None or other.centre_hz < WIDEST_MATERNAL_HZ:
+    if other is None or not could_be_mother(other):
         return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV and heart.bpm > FAST_BPM
     if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
         return True
@@ -98,6 +107,16 @@ def is_fetal(heart: Shape, other: Shape | None) -> bool:
         return heart.centre_hz >= max(WIDEST_FETAL_HZ, other.centre_hz / CLEARLY_NARROWER)
     widest_hz = WIDEST_FETAL_HZ + 1 if faster else NARROWEST_MATERNAL_HZ
     return heart.centre_hz >= max(widest_hz, CLEARLY_NARROWER * other.centre_hz)
+
+
+def could_be_mother(heart: Shape) -> bool:
+    """Whether a rhythm has a QRS at all, and not slow waves or spikes."""
+    return WIDEST_MATERNAL_HZ <= heart.centre_hz < SPIKE_HZ
+
+
+def could_be_muscle(heart: Shape) -> bool:
+    """Whether a rhythm looks like a limb that moves in time: slow, shrill and never the same."""
+    return heart.centre_hz > MUSCLE_HZ and heart.bpm < FAST_BPM and heart.steadiness < STEADY
 
 
 def is_surely_adult(heart: Shape) -> bool:

@@ -104,7 +104,7 @@ class MaternalTracker:
         # At the same rate, the second may be the first one's P or T wave.
         if second and abs(math.log(second.rr / first.rr)) > SAME_RATE:
             other = self._shape(second.positions.tolist(), first.positions.tolist())
-            if other and other.centre_hz >= identity.WIDEST_MATERNAL_HZ:
+            if other and identity.could_be_mother(other):
                 if identity.is_fetal(other, shape):
                     return first
                 if identity.is_fetal(shape, other):

@@ -8,8 +8,10 @@ from fhrmon.stages.track import Track
 
 CHECK_EVERY = samples(10)  # a mean beat takes longer than this to change
 RECHECK_AFTER = samples(1)
+LONE_Z = 4.5  # leads that show no mother are more likely to show noise than a fetus
+SAME_RATE = 0.05
 LOCK_BEATS = 8
-LONGEST_LOCK = samples(10)  # two free hearts whose rates cross keep step for less than this
+LONGEST_LOCK = samples(20)  # two free hearts whose rates cross keep step for less than this
 
 
 class MotherCheck:
@@ -64,6 +66,17 @@ class MotherCheck:
         mother = identity.shape_at(
             self._leads, self._maternal.between(*span), *span, track.positions
         )
+        if not known and not _stands_apart(heart, mother, track):
+            return False
         if fetal := identity.is_fetal(heart, mother):
             self._fetal_shape = heart
         return fetal
+
+
+def _stands_apart(heart: identity.Shape, mother: identity.Shape | None, track: Track) -> bool:
+    """A new fetus must beat at a rate of its own, or be very clear if there is no mother."""
+    if identity.could_be_muscle(heart):
+        return False
+    if mother is None or not identity.could_be_mother(mother):
+        return track.strength >= LONE_Z
+    return abs(heart.bpm / mother.bpm - 1) > SAME_RATE

@@ -4,8 +4,9 @@ import math
 
 from fhrmon.results import Beat
 from fhrmon.stages.streams import FS
-from fhrmon.stages.track import SURE_Z, Step
+from fhrmon.stages.track import Step
 
+SURE_Z = 4.0
 UNEXPECTED = 1.2  # times off the usual interval, which then needs a sure beat at both ends
 SKIPPED = 1.7  # times the usual interval: a beat may have been missed, which would halve the rate
 QUALITY_RATE = 0.2

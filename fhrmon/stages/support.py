@@ -19,11 +19,13 @@ MOST_DOUBT = 7.0
 CHOICE_COST = 1.0  # the path had its pick of noise peaks
 EXPECTED_Z = (2.5, 4.5)  # a beat is held against noise as if it were this clear
 RIVAL_SHARE = 0.8  # of a step's height
-RAREST = 5.8  # the support of a peak that has no rival in the window
+RAREST = 6.0  # the support of a peak that has no rival in the window
 MOST_RIVALS = 0.4  # per step; with more full-sized peaks off the path, it is no heart
 CLEAR_RIVAL = (0.7, 3.3)  # a full-sized peak's least height, and least z
 CROWDED = -1.0
-HERS = -0.3  # so that a track that only follows the mother fades
+HERS = -0.3  # at most, so that a track that only follows the mother fades
+HIDDEN = -2.0
+CLEAR_OF_HER, CLEAR_OF_HER_Z = 1.5, 5.0
 
 
 class Judged(NamedTuple):
@@ -45,6 +47,7 @@ def judge(
     found: Array,
     path: Array,
     maternal: list[float],
+    present: bool,
 ) -> list[Judged]:
     """Judge `steps`, the undecided rows of `path`, as they follow the last three steps `taken`.
 
@@ -61,7 +64,9 @@ def judge(
         if count_rivals(found, path, full_z) > MOST_RIVALS * len(path) + 1:
             support = min(support, CROWDED)
         if hers := may_be_hers(position, taken, maternal):
-            support = min(support, HERS)
+            # A heart that is being followed may pass through her rate, and her QRS may hide it.
+            clear = present and z > CLEAR_OF_HER_Z and height > HALF_HEIGHT
+            support = min(max(support, HIDDEN - cost), CLEAR_OF_HER if clear else HERS)
         judged.append(Judged(position, height, z, cost, support, hers))
         taken.append(position)
     return judged

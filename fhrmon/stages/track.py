@@ -22,10 +22,13 @@ from fhrmon.stages.viterbi import best_path
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
 LOWEST_HEIGHT = 0.25
 CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0
-SURE_Z = 4.0
+SHRUNK_HEIGHT, SHRUNK_Z = 0.1, 3.5
+DUE_ODDS = 3.2  # the log odds that a beat which is due does come
+SUREST_CLARITY = 4.5  # beyond this, the beats' own scatter matters more than the noise
 OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
 LARGEST_R_DRIFT = 0.04  # samples per beat
+STRENGTH_RATE, STRONGEST_Z = 0.15, 6.0
 REMEMBERED_STEPS = 24
 
 
@@ -53,6 +56,8 @@ class Track:
         self.usual_rr = rhythm.rr
         self.born = combiner.end
         self.n_judged = 0
+        self.strength = float(np.median(rhythm.z.clip(0, STRONGEST_Z)))
+        """The running mean of z, away from the mother."""
         self.signal, self.noise = np.zeros(WINDOW), np.zeros(WINDOW // HOP)
         before = (rhythm.positions[0] - rhythm.rr * np.arange(3, 0, -1)).tolist()
         decided = [at for at in rhythm.positions.tolist() if at < self.born - heart.lag]
@@ -95,20 +100,22 @@ class Track:
         if not undecided or undecided[0][POSITION] >= horizon:
             return None
         taken = [self.positions[index] - start for index in (-3, -2, -1)]
-        step, *ahead = judge(undecided, taken, self.usual_rr, found, path, mother)
+        step, *ahead = judge(
+            undecided, taken, self.usual_rr, found, path, mother, self.presence.present
+        )
         return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
 
     def _decide(self, step: Judged, start: int, support_ahead: float, lowest_z: float) -> Step:
         position, presence = start + step.position, self.presence
         held_out = position >= self.born
         self.n_judged += held_out
+        if not step.may_be_hers:
+            self.strength += STRENGTH_RATE * (min(step.z, STRONGEST_Z) - self.strength)
         overdue = position - self._last_clear > max(OVERDUE, 1.5 * self.usual_rr)
         may_report = presence.add(step.support if held_out else 0.0, support_ahead, overdue)
         if may_report and step.height > CLEAR_HEIGHT and step.z > CLEAR_Z:
             self._last_clear = position
-        # The fit to the mother's QRS takes away a part of a beat that falls on it.
-        shrunk = step.may_be_hers and step.z >= SURE_Z
-        visible = step.z >= lowest_z and step.height >= LOWEST_HEIGHT * (0.4 if shrunk else 1)
+        visible = step.z >= lowest_z and _is_high_enough(step)
         if visible and held_out:
             self._intervals.append(min(position - self.positions[-1], self._heart.longest_rr))
             self.usual_rr = sorted(self._intervals)[len(self._intervals) // 2]
@@ -138,3 +145,11 @@ class Track:
             self._last_maternal = fresh[-1]
             hers, own = np.array(fresh) - start, np.array(self.positions) - start
             measure_leftovers(self._leftovers, self.signal, self.noise, hers, own)
+
+
+def _is_high_enough(step: Judged) -> bool:
+    """Whether a peak where a beat is due is more likely a beat than the noise in a pause."""
+    if step.may_be_hers and step.z >= SHRUNK_Z:
+        return step.height >= SHRUNK_HEIGHT  # the fit to her QRS takes away a part of the beat
+    clarity = min(step.z / max(step.height, LOWEST_HEIGHT), SUREST_CLARITY)
+    return step.height >= LOWEST_HEIGHT and clarity**2 * (step.height - 0.5) > -DUE_ODDS

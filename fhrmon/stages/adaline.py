@@ -68,7 +68,7 @@ class Adaline:
         reference = self._reference.window(start + ahead - settings.taps + 1, stop + ahead)
         estimate = self.estimate.extend(stop - start)
         rates = float(settings.learning_rate), float(settings.momentum)
-        state = self._weights, self._changes, self._leads
+        state: tuple[Array, Array, np.ndarray] = self._weights, self._changes, self._leads
         if _adapt(target, reference, self._shared, *rates, *state, start, estimate):
             self.notices.append(
                 "The ADALINE canceller diverged and was reset: lower its learning rate or momentum."

@@ -148,7 +148,7 @@ def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
 
 
 def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:
-    """Whether a peak lies on the mother's QRS, or at the same point of her beat as the last time."""
+    """Whether a peak lies on the mother's QRS, or at the same phase of her beat as before."""
     coming = bisect_left(maternal, position - MOTHER_REACH)
     if coming == len(maternal):
         return False

@@ -96,7 +96,7 @@ class MaternalTracker:
         """The strongest rhythm, unless that is the fetus."""
         search = Search(self._combiner, MOTHER, [])
         first = _credible(search)
-        shape = first and self._shape(first.positions.tolist())
+        shape = self._shape(first.positions.tolist()) if first else None
         if first is None or shape is None or identity.is_surely_adult(shape):
             return first
         search.remove(first)

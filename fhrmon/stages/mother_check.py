@@ -74,9 +74,9 @@ class MotherCheck:
 
 
 def _stands_apart(heart: identity.Shape, mother: identity.Shape | None, track: Track) -> bool:
-    """A new fetus must beat at a rate of its own, or be very clear if there is no mother."""
+    """A new fetus must be clear if it has the mother's rate, or if there is no mother."""
     if identity.could_be_muscle(heart):
         return False
     if mother is None or not identity.could_be_mother(mother):
         return track.strength >= LONE_Z
-    return abs(heart.bpm / mother.bpm - 1) > SAME_RATE
+    return heart.steadiness >= identity.STEADY or abs(heart.bpm / mother.bpm - 1) > SAME_RATE

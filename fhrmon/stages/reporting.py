@@ -58,6 +58,7 @@ class Reporter:
 
 
 def confidence(step: Step) -> float:
-    """The probability that a reported beat is true."""
-    log_odds = 1.2 * min(step.z, 7.0) - 0.4 * step.rr_cost + 0.1 * min(step.outlook, 25.0)
-    return 1 / (1 + math.exp(-log_odds))
+    """The probability that a reported beat is true, by a logistic fit to marked recordings."""
+    clearness = 0.8 * min(step.z, 7.0) + 1.1 * min(step.height, 1.0) + 0.8 * step.may_be_hers
+    context = 0.21 * min(step.outlook, 25.0) - 0.37 * min(step.rr_cost, 8.0)
+    return 1 / (1 + math.exp(2.7 - clearness - context))

@@ -28,6 +28,7 @@ class TemplateSubtraction:
         self._start = self._known = start
         self._template = np.zeros((LENGTH, leads.columns))
         self._scatter = np.zeros((LENGTH, leads.columns))
+        self._leeway = np.full((leads.columns, 3), fit.LEEWAY)
         self._n_beats = np.zeros(leads.columns)
         self._canvas = Signal(leads.columns, start)
         self._last: float | None = None
@@ -68,7 +69,9 @@ class TemplateSubtraction:
         rows = self._leads.window(first, int(position) + fit.FIT_REACH)
         usable = self._usable.window(int(position), int(position) + 1)[0]
         canvas = self._canvas.window(first, first + LENGTH)
-        shift, left = fit.draw(self._template, rows, usable, position % 1, own_from - first, canvas)
+        shift, left = fit.draw(
+            self._template, self._leeway, rows, usable, position % 1, own_from - first, canvas
+        )
         self._n_misfits = self._n_misfits + 1 if left > POOR_FIT else 0
         self._last, self._last_from = int(position) + shift, own_from
 
@@ -94,4 +97,4 @@ class TemplateSubtraction:
         self._template[: max(PAD + BEFORE - round((1 - BOUNDARY) * rr), 0)] = 0
         self._template[PAD + BEFORE + round(BOUNDARY * rr) :] = 0
         self._scatter[:] = np.abs(beats - self._template).mean(axis=(0, 1))
-        self._n_beats[:], self._n_misfits = len(positions), 0
+        self._n_beats[:], self._leeway[:], self._n_misfits = len(positions), fit.LEEWAY, 0

@@ -22,13 +22,21 @@ FADE = 10  # samples over which a beat's ends, and the fit to its QRS, fade out
 GAIN_SCATTER = 0.1
 SHIFT_SCATTER = 0.3  # samples
 WIDTH_SCATTER = 0.08
+LEEWAY = 2.2  # times a lead's usual adjustment, beyond which it is not followed
+LEEWAY_RATE = 0.12
 NOISE_SPAN = 8.0  # samples over which the noise is alike
 CLIP = 2.5  # times the usual scatter; a sample moves the template by no more
 
 
 @njit(cache=True, nogil=True)
 def draw(
-    template: Array, rows: Array, usable: Array, part: float, own_from: int, canvas: Array
+    template: Array,
+    leeway: Array,
+    rows: Array,
+    usable: Array,
+    part: float,
+    own_from: int,
+    canvas: Array,
 ) -> tuple[float, float]:
     """Draw the fitted beat. Return its shift from `CENTRE`, and the share of its power left."""
     shift = _best_shift(
@@ -46,7 +54,7 @@ def draw(
             beat[row] += min((len(p_wave) - row) / FADE, 1.0) * (p_wave[row] - beat[row])
         if usable[lead]:
             power = _qrs_power(beat)
-            misfit = _fit_qrs(beat, rows[:, lead])
+            misfit = _fit_qrs(beat, rows[:, lead], leeway[lead])
             n_leads, clearness = n_leads + 1, clearness + (power + misfit) / max(misfit, 1e-300)
         for row in range(own_from, LENGTH):
             fade = min(min(row - PAD, LENGTH - PAD - row) / FADE, 1.0)
@@ -114,7 +122,7 @@ def _qrs_power(beat: Array) -> float:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _fit_qrs(beat: Array, lead: Array) -> float:
+def _fit_qrs(beat: Array, lead: Array, leeway: Array) -> float:
     """Adjust the QRS of `beat` in gain, shift and width. Return the power that is left."""
     ways, error = np.empty((3, 2 * QRS)), np.empty(2 * QRS)
     for index in range(2 * QRS):
@@ -138,6 +146,11 @@ def _fit_qrs(beat: Array, lead: Array) -> float:
             amounts[way] += change
             for index in range(2 * QRS):
                 error[index] -= change * ways[way, index]
+    for way in range(3):
+        allowed = min(max(amounts[way], -leeway[way]), leeway[way])
+        leeway[way] += LEEWAY_RATE * (LEEWAY * max(abs(allowed), 0.02) - leeway[way])
+        for index in range(2 * QRS):
+            error[index] += (amounts[way] - allowed) * ways[way, index]
     left = 0.0
     for index in range(2 * QRS):
         beat[CENTRE - QRS + index] = lead[CENTRE - QRS + index] - error[index]

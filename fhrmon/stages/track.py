@@ -22,7 +22,7 @@ from fhrmon.stages.viterbi import best_path
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
 LOWEST_HEIGHT = 0.25
 CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0
-SHRUNK_HEIGHT, SHRUNK_Z = 0.1, 3.5
+SHRUNK_HEIGHT, SHRUNK_Z = 0.2, 3.5
 DUE_ODDS = 3.2  # the log odds that a beat which is due does come
 SUREST_CLARITY = 4.5  # beyond this, the beats' own scatter matters more than the noise
 OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
@@ -149,7 +149,7 @@ class Track:
 
 def _is_high_enough(step: Judged) -> bool:
     """Whether a peak where a beat is due is more likely a beat than the noise in a pause."""
-    if step.may_be_hers and step.z >= SHRUNK_Z:
-        return step.height >= SHRUNK_HEIGHT  # the fit to her QRS takes away a part of the beat
+    if step.may_be_hers:  # the fit to her QRS takes away a part of the beat
+        return step.height >= SHRUNK_HEIGHT / (2 if step.z >= SHRUNK_Z else 1)
     clarity = min(step.z / max(step.height, LOWEST_HEIGHT), SUREST_CLARITY)
     return step.height >= LOWEST_HEIGHT and clarity**2 * (step.height - 0.5) > -DUE_ODDS

@@ -2,7 +2,7 @@
 
 python -m benchmarks.methods [PART...] [--first N]
 
-It prints the Results section of docs/methods.md.
+It prints the tables that end docs/methods.md.
 """
 
 import argparse

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import find_peaks
+from scipy.signal import butter, find_peaks, sosfreqz
 
 from fhrmon.methods.perlman.combiner import find_candidate, gaussian_correlation, optimal_weights
 from fhrmon.methods.perlman.detector import RegularityDetector, top_thresholds, vote_on_peaks
@@ -86,6 +86,19 @@ def test_the_canceller_removes_the_mother_and_keeps_the_fetus():
     fetus_left = run(mother + fetus)[1]
     assert np.std(mother_left) < 0.03 * np.std(target)
     assert np.sum(fetus_left * filtered_fetus) > 0.8 * np.sum(filtered_fetus**2)
+
+
+@pytest.mark.parametrize("hz", [2, 10, 30, 49.5, 90])
+def test_the_leads_pass_both_band_passes(hz):
+    tone = np.sin(2 * np.pi * hz * np.arange(8 * FS) / FS)[:, None]
+    leads, usable = Signal(1), Signal(1)
+    stage = PqrstCanceller(leads, usable)
+    bands = [butter(2, band, "band", fs=FS, output="sos") for band in ((0.5, 49.5), (10, 49.5))]
+    gain = abs(sosfreqz(np.vstack(bands), [hz], fs=FS)[1][0])
+
+    (target,) = play(stage, {leads: tone, usable: np.ones_like(tone)}, stage.target)
+
+    assert np.std(target[5 * FS : 7 * FS]) == pytest.approx(gain * np.std(tone), rel=0.01)
 
 
 def test_the_candidate_is_the_highest_peak_with_the_length_of_its_lobe():

@@ -3,10 +3,10 @@
 from collections import deque
 
 import numpy as np
-from numba import njit
 
 from fhrmon.methods.sabry_rizk.volterra import MEMORY, TERMS, Interpolator, prediction_errors
 from fhrmon.stages.streams import Array, samples
+from fhrmon.stages.tocds import diagonal_slice
 
 SIGNATURE_REACH = samples(0.03)
 TRANSIENT_REACH = samples(0.03)
@@ -73,18 +73,10 @@ class LeadSlices:
         return values
 
 
-@njit(cache=True, nogil=True)
 def segment_slice(segment: Array, highest_lag: int, count: int) -> Array:
     """Return C3(τ, τ) of a zero-mean, zero-padded segment, for `count` lags from the highest down.
 
     In that order the slice of a lone complex runs the same way as the complex does in time.
     """
-    length = len(segment)
-    values = np.zeros(count)
-    for i in range(count):
-        lag = highest_lag - i
-        for k in range(max(0, -lag), min(length, length - lag)):
-            values[i] += segment[k] * segment[k + lag] ** 2
-    for i in range(count):
-        values[i] /= length
-    return values
+    reach = max(highest_lag, count - 1 - highest_lag)
+    return diagonal_slice(segment, reach)[reach + highest_lag :: -1][:count].copy()

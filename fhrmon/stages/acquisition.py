@@ -39,6 +39,8 @@ class Rhythm:
     z: Array
     """Each beat's height over the noise, under a filter that was not fitted to it."""
     mean_beat: Array
+    typical: float
+    """The height that such a filter gives a beat. Noise in the mean beat puts it below 1."""
     score: float
     """The summed log-likelihood of the beats, less their RR costs."""
 
@@ -124,9 +126,8 @@ class Search:
             return None
         weights = self._weights(beats)
         positions, z = self._centred(beats, weights), beats[:, HEIGHT] * beats[:, CLARITY]
-        return Rhythm(
-            positions + self._start, z, self._average(positions, weights), self._score(beats)
-        )
+        mean, typical = self._average(positions, weights), typical * _middle(beats[:, HEIGHT])
+        return Rhythm(positions + self._start, z, mean, max(typical, 0.2), self._score(beats))
 
     def _enhance(self, beat: Array, start: int, stop: int) -> None:
         rows = self._rows[MARGIN - self._combiner.reach + start :]

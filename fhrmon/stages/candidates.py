@@ -62,11 +62,11 @@ def _peaks(signal: Array) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
-def count_rivals(found: Array, path: Array, z: float) -> int:
-    """How many candidates away from the path stand more than `z` above the noise."""
+def count_rivals(found: Array, path: Array, height: float, z: float) -> int:
+    """How many candidates away from the path exceed both `height` and `z` times the noise."""
     count = 0
     for row in range(len(found)):
-        if found[row, HEIGHT] * found[row, CLARITY] > z:
+        if found[row, HEIGHT] > height and found[row, HEIGHT] * found[row, CLARITY] > z:
             apart = True
             for step in range(len(path)):
                 apart &= abs(path[step, POSITION] - found[row, POSITION]) > SIDE_LOBES

@@ -89,6 +89,8 @@ class FetalTracker:
         track = self.track
         if track and track.presence.present and not challenger.follows(track.positions):
             return False
+        if challenger.has_beats_between():
+            return False
         if not self._mother_check.admits(challenger):
             self._doubt_until = self._combiner.end + DOUBT_LASTS
             return False

@@ -147,6 +147,13 @@ def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
     return False
 
 
+def includes(beats: Sequence[float], others: Sequence[float]) -> bool:
+    """Whether each of `others` is among `beats`, as when a path runs at twice the mother's rate."""
+    during = [at for at in others if beats[0] - LOCK_SCATTER < at < beats[-1] + LOCK_SCATTER]
+    near = (any(abs(beat - at) < LOCK_SCATTER for beat in beats) for at in during)
+    return len(during) >= 3 and all(near)
+
+
 def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:
     """Whether a peak lies on the mother's QRS, or at the same phase of her beat as before."""
     coming = bisect_left(maternal, position - MOTHER_REACH)

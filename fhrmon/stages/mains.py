@@ -41,7 +41,7 @@ class MainsCanceller:
             self._mains = settings.conditioning.mains
             self._nominal_hz = np.array(_NOMINAL_HZ[self._mains], dtype=float)
             self._hz = self._nominal_hz.copy()
-            self._tones = np.zeros((len(self._hz), HARMONICS, self._signal.columns), _TONE)
+            self._tones = np.zeros((len(self._hz) * HARMONICS, self._signal.columns), _TONE)
 
     def advance(self) -> None:
         """Clean every whole block."""
@@ -60,26 +60,25 @@ def _cancel(
     rows: Array, usable: Array, nominal_hz: Array, hz: Array, tones: np.ndarray, output: Array
 ) -> None:
     n_leads = rows.shape[1]
-    block, wave = np.empty((n_leads, BLOCK)), np.empty((2, BLOCK))
-    whole = np.empty(n_leads, np.bool_)
+    block, whole = np.empty((n_leads, BLOCK)), np.empty(n_leads, np.bool_)
+    waves, turns = np.empty((len(tones), 2, BLOCK)), np.empty(len(tones), np.complex128)
     for start in range(0, len(rows), BLOCK):
+        for tone in range(len(tones)):
+            turns[tone] = _fill_wave(waves[tone], (tone % HARMONICS + 1) * hz[tone // HARMONICS])
         for lead in range(n_leads):
             whole[lead] = True
             for row in range(BLOCK):
                 block[lead, row] = rows[start + row, lead]
                 whole[lead] &= usable[start + row, lead] > 0
-        for mains in range(len(hz)):
-            for harmonic in range(HARMONICS):
-                turn = _fill_wave(wave, (harmonic + 1) * hz[mains])
-                for lead in range(n_leads):
-                    tone = tones[mains, harmonic, lead]
-                    tone.n_blocks = tone.n_blocks + 1 if whole[lead] else 0
-                    if whole[lead]:
-                        _follow(tone, block[lead], wave, turn)
-            hz[mains] = _steered(hz[mains], nominal_hz[mains], tones[mains, 0])
-        for lead in range(n_leads):
+            if whole[lead]:
+                _clean(block[lead], tones[:, lead], waves, turns)
+            else:
+                for tone in range(len(tones)):
+                    tones[tone, lead].n_blocks, tones[tone, lead].phasor = 0, 0
             for row in range(BLOCK):
                 output[start + row, lead] = block[lead, row]
+        for mains in range(len(hz)):
+            hz[mains] = _steered(hz[mains], nominal_hz[mains], tones[mains * HARMONICS])
 
 
 @njit(cache=True, nogil=True)
@@ -94,34 +93,39 @@ def _fill_wave(wave: Array, hz: float) -> complex:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _follow(tone: np.record, block: Array, wave: Array, turn: complex) -> None:
-    """Correct one phasor by this block, and subtract its hum from the block."""
-    # Correlating the slope keeps the much larger slow waves from leaking in.
+def _clean(block: Array, tones: np.ndarray, waves: Array, turns: np.ndarray) -> None:
+    """Subtract the predicted hum from one lead's block, and correct each tone by what is left."""
+    for index in range(len(tones)):
+        _subtract(block, waves, index, tones[index].phasor)
+    for index in range(len(tones)):
+        tone, error = tones[index], _measure(block, waves, index)
+        tone.n_blocks += 1
+        gain = max(GAIN, 1 / tone.n_blocks)
+        size, limit = math.sqrt(error.real**2 + error.imag**2), CLIP * tone.usual_error
+        if gain > GAIN:  # too little is known yet for the prediction to do
+            _subtract(block, waves, index, gain * error)
+        elif size > limit > 0:
+            error, size = error * (limit / size), limit
+        tone.usual_error += gain * (size - tone.usual_error)
+        tone.error, tone.phasor = error * turns[index], (tone.phasor + gain * error) * turns[index]
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _subtract(block: Array, waves: Array, index: int, phasor: complex) -> None:
+    for row in range(BLOCK):
+        block[row] -= phasor.real * waves[index, 0, row] - phasor.imag * waves[index, 1, row]
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _measure(block: Array, waves: Array, index: int) -> complex:
+    """A tone's phasor, taken from the slope so that the much larger slow waves do not leak in."""
     along, across = 0.0, 0.0
     for row in range(1, BLOCK):
         slope = block[row] - block[row - 1]
-        along += slope * wave[0, row]
-        across += slope * wave[1, row]
-    slope_gain = complex(1 - wave[0, 1], wave[1, 1]) * (BLOCK - 1) / 2
-    image = np.conj(slope_gain * tone.phasor) * _double_wave_mean(wave)
-    error = (complex(along, -across) - image) / slope_gain - tone.phasor
-    gain = max(GAIN, 1 / tone.n_blocks)
-    size, limit = math.sqrt(error.real**2 + error.imag**2), CLIP * tone.usual_error
-    if gain == GAIN and size > limit > 0:
-        error, size = error * (limit / size), limit
-    tone.usual_error += gain * (size - tone.usual_error)
-    tone.error = error * turn
-    phasor = tone.phasor + gain * error
-    for row in range(BLOCK):
-        block[row] -= phasor.real * wave[0, row] - phasor.imag * wave[1, row]
-    tone.phasor = phasor * turn
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _double_wave_mean(wave: Array) -> complex:
-    """How much of a real tone's negative frequency falls into the correlation."""
-    first, last = complex(wave[0, 1], -wave[1, 1]) ** 2, complex(wave[0, -1], -wave[1, -1]) ** 2
-    return first * (1 - last) / (1 - first) / (BLOCK - 1)
+        along += slope * waves[index, 0, row]
+        across += slope * waves[index, 1, row]
+    slope_gain = complex(1 - waves[index, 0, 1], waves[index, 1, 1])
+    return complex(along, -across) / (slope_gain * (BLOCK - 1) / 2)
 
 
 @njit(cache=True, nogil=True)
@@ -129,7 +133,7 @@ def _steered(hz: float, nominal_hz: float, tones: np.ndarray) -> float:
     """Move the frequency by the phase error, over the leads in which the hum stands out."""
     lag, weight = 0.0, 1.0
     for tone in tones:
-        if tone.n_blocks > 1 and tone.usual_error > 0:
+        if tone.n_blocks > 1 and tone.usual_error > 1e-100:
             lag += (tone.error * np.conj(tone.phasor)).imag / tone.usual_error**2
             weight += (tone.phasor.real**2 + tone.phasor.imag**2) / tone.usual_error**2
     # Without hum it drifts back to nominal, ready for when hum comes.

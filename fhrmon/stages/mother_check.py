@@ -51,7 +51,8 @@ class MotherCheck:
 
     def _is_locked(self, track: Track) -> bool:
         beats = list(track.positions)[-LOCK_BEATS:]
-        return identity.is_locked(beats, self._maternal.between(beats[0] - FS, self._combiner.end))
+        maternal = self._maternal.between(beats[0] - FS, self._combiner.end)
+        return identity.is_locked(beats, maternal) or identity.includes(beats, maternal)
 
     def _is_fetal(self, track: Track, known: identity.Shape | None) -> bool:
         """A fetus that is `known` stays one at any rate, as long as it looks the same."""

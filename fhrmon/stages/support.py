@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from fhrmon.stages.candidates import count_rivals
+from fhrmon.stages.candidates import CLARITY, count_rivals
 from fhrmon.stages.identity import may_be_hers
 from fhrmon.stages.streams import Array
 from fhrmon.stages.viterbi import (
@@ -21,7 +21,7 @@ EXPECTED_Z = (2.5, 4.5)  # a beat is held against noise as if it were this clear
 RIVAL_SHARE = 0.8  # of a step's height
 RAREST = 6.0  # the support of a peak that has no rival in the window
 MOST_RIVALS = 0.4  # per step; with more full-sized peaks off the path, it is no heart
-CLEAR_RIVAL = (0.7, 3.3)  # a full-sized peak's least height, and least z
+FULL_HEIGHT, FULL_Z = 0.7, 3.3
 CROWDED = -1.0
 HERS = -0.3  # at most, so that a track that only follows the mother fades
 HIDDEN = -2.0
@@ -55,13 +55,14 @@ def judge(
     such paths can make a rhythm out of noise.
     """
     judged, taken = [], taken.copy()
+    crowded = _is_crowded(found, path, max(step[CLARITY] for step in steps), len(maternal))
     for position, height, clarity, _ in steps:
         rr, z = position - taken[-1], height * clarity
         cost = rr_cost(rr, taken[-1] - taken[-2], taken[-2] - taken[-3], usual_rr)
-        support = _support(height, clarity, rr, cost, count_rivals(found, path, RIVAL_SHARE * z))
-        # A muscle's motor unit fires faster than any heart, and leaves half its spikes over.
-        full_z = max(CLEAR_RIVAL[0] * clarity, CLEAR_RIVAL[1])
-        if count_rivals(found, path, full_z) > MOST_RIVALS * len(path) + 1:
+        support = _support(
+            height, clarity, rr, cost, count_rivals(found, path, 0.0, RIVAL_SHARE * z)
+        )
+        if crowded:
             support = min(support, CROWDED)
         if hers := may_be_hers(position, taken, maternal):
             # A heart that is being followed may pass through her rate, and her QRS may hide it.
@@ -70,6 +71,15 @@ def judge(
         judged.append(Judged(position, height, z, cost, support, hers))
         taken.append(position)
     return judged
+
+
+def _is_crowded(found: Array, path: Array, clarity: float, n_maternal: int) -> bool:
+    """Whether many full-sized peaks are left over, as when a muscle fires faster than any heart."""
+    height = max(FULL_HEIGHT, FULL_Z / max(clarity, 1.0))
+    n_clear = count_rivals(found, path, height, FULL_Z)
+    # Those that were put down to the mother count too, beyond one for each beat of hers.
+    n_spare = count_rivals(found, path, height, 0.0) - n_maternal
+    return max(n_clear, n_spare) > MOST_RIVALS * len(path) + 1
 
 
 def _support(height: float, clarity: float, rr: float, cost: float, n_rivals: int) -> float:

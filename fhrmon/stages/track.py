@@ -29,6 +29,8 @@ OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if 
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
 LARGEST_R_DRIFT = 0.04  # samples per beat
 STRENGTH_RATE, STRONGEST_Z = 0.15, 6.0
+BETWEEN_REACH = 6  # samples
+LIKE_HEIGHT = 0.6
 REMEMBERED_STEPS = 24
 
 
@@ -65,7 +67,7 @@ class Track:
         """The latest steps, seen or not."""
         self._combiner, self._heart = combiner, heart
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
-        self._typical = 0.9  # beats that the filter was not fitted to come out a little lower
+        self._typical = rhythm.typical
         self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.levels)
         self._intervals = deque([rhythm.rr] * 2, 5)
         self._leftovers = assumed_leftovers()
@@ -77,6 +79,20 @@ class Track:
         """Whether the latest steps are among `beats`."""
         distances = np.subtract.outer(list(self.positions)[-5:], beats)
         return bool((np.abs(distances) < mean_beat.HALF / 2).sum() >= 4)
+
+    def has_beats_between(self) -> bool:
+        """Whether like peaks halve or third the intervals: the source is faster than the path."""
+        start = self._combiner.end - WINDOW
+        steps = np.array([at - start for at in self.positions if at - start > BETWEEN_REACH])
+        around = np.arange(-BETWEEN_REACH, BETWEEN_REACH + 1)
+
+        def height(share: float) -> float:
+            places = (steps[:-1] + share * np.diff(steps)).round().astype(int)
+            return float(np.median(self.signal[places[:, np.newaxis] + around].max(axis=1)))
+
+        if len(steps) < 3:
+            return False
+        return max(height(1 / 2), min(height(1 / 3), height(2 / 3))) > LIKE_HEIGHT * height(0)
 
     def take_hop(self, maternal: list[float], lowest_z: float) -> Step | None:
         """Follow the combiner by one hop. `maternal` are the mother's beats around `WINDOW`."""
@@ -127,7 +143,9 @@ class Track:
         return Step(position, position + self._r_offset, *measures, seen)
 
     def _learn(self, position: float, height: float, weight: float) -> None:
-        self._typical *= 1 + TYPICAL_RATE * weight * (min(height, 2.0) - 1)
+        self._typical *= 1 + max(TYPICAL_RATE, 1 / (self.n_judged + 4)) * weight * (
+            min(height, 2.0) - 1
+        )
         self._n_learnt = min(self._n_learnt + weight, self._heart.memory_beats)
         combiner, first = self._combiner, int(position) - mean_beat.LENGTH
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)

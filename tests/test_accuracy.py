@@ -1,0 +1,116 @@
+"""Floors on real recordings, and the hard cases on the model and on mixtures of real signals."""
+
+import numpy as np
+import pytest
+from scipy import signal
+from scipy.io import loadmat
+
+from benchmarks import datasets
+from benchmarks.accuracy import scalp_peaks
+from benchmarks.hard_cases import outcome
+from benchmarks.mixtures import mixture, simulated
+from drivers.files import open_recording
+from fhrmon.evaluation.measures import measure
+from fhrmon.evaluation.run import run_pipeline
+from fhrmon.evaluation.scores import match, score
+from firmware_sim.scenarios import SCENARIOS
+from firmware_sim.script import Purpose
+
+CASES = [n for n, s in SCENARIOS.items() if s.purpose in (Purpose.HARD_CASE, Purpose.NO_FETUS)]
+
+
+def fetal_times(samples, fs):
+    return run_pipeline([samples], fs, samples.shape[1], chunk_s=1.0).fetal_times
+
+
+@pytest.fixture(scope="module")
+def set_a(data):
+    return [(record, record.run(chunk_s=1.0)) for record in datasets.set_a(data)]
+
+
+def test_set_a(set_a):
+    f1 = [record.score(run.fetal_times).f1 for record, run in set_a]
+    assert len(f1) == 30
+    assert np.mean(f1) >= 0.99
+    assert min(f1) >= 0.90
+
+
+def test_maternal_beats(set_a):
+    marked = [(record, run) for record, run in set_a if record.maternal_times is not None]
+    f1 = [score(r.maternal_times, run.maternal_times, r.duration_s).f1 for r, run in marked]
+    assert len(f1) == 8
+    assert np.mean(f1) >= 0.99
+
+
+def test_labours(data):
+    records = datasets.labours(data)
+    assert len(records) == 8
+    assert np.mean([each.score(each.run(chunk_s=1.0).fetal_times).f1 for each in records]) >= 0.995
+
+
+def test_intervals_and_first_rate_against_the_scalp_lead(data):
+    scores = [
+        measure(scalp_peaks(record, data), record.run(chunk_s=0.2), record.unscored)
+        for record in datasets.adfecgdb(data)
+    ]
+    assert np.mean([each.rr_error_ms for each in scores]) <= 1.5
+    assert max(each.first_rate_s for each in scores) <= 10
+
+
+def test_confidence_is_the_share_of_beats_that_are_true(set_a):
+    """On two leads of the four, where there are enough doubtful beats to count."""
+    confidence, true = [], []
+    for record, _ in set_a:
+        run = run_pipeline([record.samples[:, 1:3]], record.fs, 2, chunk_s=1.0)
+        marked = run.fetal_times < record.fetal_times[-1]
+        false = match(record.fetal_times, run.fetal_times).false
+        confidence += list(np.array([beat.confidence for beat in run.fetal_beats])[marked])
+        true += list(~np.isin(run.fetal_times, false)[marked])
+    confidence, true = np.array(confidence), np.array(true)
+    doubtful, sure = confidence < 0.95, confidence > 0.999
+    assert doubtful.sum() > 30
+    assert true[doubtful].mean() == pytest.approx(confidence[doubtful].mean(), abs=0.1)
+    assert true[doubtful].mean() < 0.99 < 0.995 < true[sure].mean()
+
+
+def test_all_eight_leads_agree_with_the_marks_made_for_four_of_them(data, set_a):
+    (a29,) = (record for record, _ in set_a if record.name == "a29")
+    samples = loadmat(data / "oset-tokarev" / "signal_16.mat")["s"].T
+    assert score(a29.fetal_times - 2, fetal_times(samples, 1000), 56).f1 >= 0.99
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case_on_the_model(name):
+    result = outcome(simulated(name))
+    assert result.passed, result
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case_on_real_signals(name, data):
+    result = outcome(mixture(name, seed=1, data=data))
+    assert result.passed, result
+
+
+@pytest.mark.parametrize("name", ["ecgca410", "ecgca900"])
+def test_no_beat_from_chest_leads(name, data):
+    recording = open_recording(data / "nifecgdb" / f"{name}.edf")
+    chest = recording.read()[:, recording.info.used][:, recording.info.chest_leads]
+    assert len(fetal_times(chest, recording.info.fs)) == 0
+
+
+@pytest.mark.parametrize("kind", ["MA", "EM", "BW"])
+def test_no_beat_from_real_noise(kind, data):
+    noise = loadmat(data / "nstdb" / f"{kind}.mat")[kind]
+    two_stretches = np.hstack([noise[start : start + 120 * 360] for start in (0, 200_000)])
+    assert len(fetal_times(100 * two_stretches, 360)) == 0
+
+
+def test_no_beat_from_a_motor_unit():
+    """One muscle fibre group fires spikes like a fetal QRS, but eight times a second."""
+    record = simulated("mother-alone")
+    rng = np.random.default_rng(0)
+    firing = np.zeros(len(record.samples))
+    firing[np.cumsum(rng.normal(62, 3, 680)).astype(int)] = 1
+    spikes = signal.convolve(firing, np.gradient(signal.windows.gaussian(21, 2)), "same")
+    samples = record.samples + 40 * np.outer(spikes, rng.normal(size=8))
+    assert len(fetal_times(samples, record.fs)) == 0

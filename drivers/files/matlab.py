@@ -1,16 +1,18 @@
 """MATLAB `.mat` files of every version. The leads are the longest arrays of numbers."""
 
+import io
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.files import limits
 from drivers.files.columns import is_rate_name, is_time_name
-from drivers.files.recording import Recording
+from drivers.files.matlab_cut import split_at_cut
+from drivers.files.recording import Recording, cut_off_warning
 from drivers.files.table import Table, chunks_of, open_table
 from drivers.leads import stated_role, words_of
 from drivers.source import Role, SourceError
@@ -23,7 +25,9 @@ Variables = list[tuple[str, NDArray]]
 
 def open_matlab(path: Path, given_fs: float | None) -> Recording:
     """Open a file with one matrix of leads, or a vector for each."""
-    variables = _load(path)
+    variables, is_cut = _load(path)
+    if is_cut and not any(array.size > limits.MIN_RATE_HZ for _, array in variables):
+        raise _damaged(path)
     arrays = _signal_arrays(path, variables)
     widest = max(array.shape[1] for _, array in arrays)
     limits.check_signal_count(path, widest)
@@ -40,6 +44,8 @@ def open_matlab(path: Path, given_fs: float | None) -> Recording:
     columns = [array for _, array in arrays]
     table = Table(path, labels, units, chunks_of(columns), len(columns[0]), _rate(variables))
     table.shared_unit = "".join(_texts(variables, _UNIT_NAMES, 1))
+    if is_cut:
+        table.warnings.append(cut_off_warning(path))
     taken = {name for name, _ in arrays}
     table.warnings += [
         f"{name} in {path.name} is left out, as it is shorter than the other leads."
@@ -92,21 +98,34 @@ def _texts(variables: Variables, names: set[str], count: int) -> list[str]:
     return []
 
 
-def _load(path: Path) -> Variables:
-    from scipy.io import loadmat, matlab, whosmat
+def _load(path: Path) -> tuple[Variables, bool]:
+    """The variables, and whether the file is cut off."""
+    from scipy.io import matlab
 
     try:
         with path.open("rb") as file:
-            if matlab.matfile_version(file)[0] == 2:
-                return _load_hdf5(path)
-            limits.check_loaded_size(path, sum(8 * math.prod(v[1]) for v in whosmat(file)))
-            return list(_flattened("", loadmat(file, simplify_cells=True)))
+            generation = matlab.matfile_version(file)[0]  # 0 is version 4, and 2 is version 7.3
+            if generation == 2:
+                return _load_hdf5(path), False
+            if generation == 1 and (parts := split_at_cut(path)):
+                whole, cut = parts
+                return [*_load_whole(path, io.BytesIO(whole)), *cut.items()], True
+            return _load_whole(path, file), False
     except (SourceError, MemoryError):
         raise
     except Exception:  # damage shows as many kinds of error from deep within the libraries
-        raise SourceError(
-            f"{path.name} is cut off, damaged or no MATLAB file: copy or save it again."
-        ) from None
+        raise _damaged(path) from None
+
+
+def _load_whole(path: Path, file: BinaryIO) -> Variables:
+    from scipy.io import loadmat, whosmat
+
+    limits.check_loaded_size(path, sum(8 * math.prod(shape) for _, shape, _ in whosmat(file)))
+    return list(_flattened("", loadmat(file, simplify_cells=True)))
+
+
+def _damaged(path: Path) -> SourceError:
+    return SourceError(f"{path.name} is cut off, damaged or no MATLAB file: copy or save it again.")
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, NDArray]]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from drivers.files import limits
 from drivers.files.clock import Clock, fit_clock
 from drivers.files.columns import Kind, kind_of, split_unit
+from drivers.files.long_format import refuse_numbers_in_turn
 from drivers.files.recording import MissingRateError, Recording, skipping
 from drivers.files.signals import assign_roles, microvolt_scales, not_an_ecg, tidy_labels
 from drivers.files.slow_leads import stride_of, with_slow_leads_filled
@@ -72,6 +73,7 @@ def open_table(table: Table, given_fs: float | None) -> Recording:
     kinds = [kind_of(*column) for column in zip(names, units, head.T, strict=True)]
     if Kind.REVERSED in kinds and Kind.TIME not in kinds:
         raise SourceError(f"The rows of {path.name} run backwards in time: sort them oldest first.")
+    refuse_numbers_in_turn(path, head, names, kinds)
 
     leads = [column for column, kind in enumerate(kinds) if kind is Kind.LEAD]
     if not leads:

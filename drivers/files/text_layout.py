@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from drivers.files.encoding import open_text
+from drivers.files.long_format import refuse_names_in_turn
 from drivers.files.text_cells import (
     Dialect,
     clock_seconds,
@@ -95,6 +96,7 @@ def find_layout(path: Path) -> Layout:
         raise no_samples(path)
     refuse_unclear_thousands(path, dialect, columns)
     refuse_units_in_cells(path, columns)
+    refuse_names_in_turn(path, [columns[at] for at, c in enumerate(contents) if c is Content.TEXT])
     decimals = {count_decimals(cell) for cell in columns[-1]}
     layout = Layout(dialect, contents, decimals.pop() if len(decimals) == 1 else 0, [])
     return replace(layout, preamble=lines[: _first_samples(lines, layout)])

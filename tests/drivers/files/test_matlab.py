@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 from drivers.files import MissingRateError, open_recording
-from tests.drivers.files.samples import leads, refusal, roles_of
+from tests.drivers.files.samples import is_cut_off, leads, refusal, roles_of
 
 SAMPLES = leads(3000)
 TIME = np.arange(3000) / 250
@@ -78,7 +78,37 @@ def test_a_refusal_names_the_cause(tmp_path, variables, cause):
     assert cause in refusal(saved(tmp_path, variables))
 
 
-def test_a_cut_off_file_is_called_so(tmp_path):
-    path = saved(tmp_path, {"fs": 250, "s": SAMPLES})
-    path.write_bytes(path.read_bytes()[:30_000])
-    assert "cut off" in refusal(path)
+def cut(path, share):
+    content = path.read_bytes()
+    path.write_bytes(content[: round(share * len(content))])
+    return path
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("name", ["s", "signals"])
+def test_a_cut_off_file_with_leads_in_rows_gives_its_first_samples(tmp_path, compressed, name):
+    path = saved(tmp_path, {"fs": 250, name: SAMPLES.T}, do_compression=compressed)
+    recording = open_recording(cut(path, 0.5))
+    assert is_cut_off(recording) and recording.info.fs == 250
+    assert 1300 < recording.n_samples < 1600
+    assert_allclose(recording.read()[:-1], SAMPLES[: recording.n_samples - 1])
+
+
+def test_a_cut_off_file_with_leads_in_columns_gives_its_first_leads(tmp_path):
+    path = cut(saved(tmp_path, {"s": SAMPLES, "fs": 250}), 0.5)
+    with pytest.raises(MissingRateError):
+        open_recording(path)
+    recording = open_recording(path, 250)
+    first, second = recording.read().T
+    assert is_cut_off(recording)
+    assert_allclose(first, SAMPLES[:, 0])
+    assert_allclose(second[:1400], SAMPLES[:1400, 1])
+    assert np.isnan(second[1600:]).all()
+
+
+@pytest.mark.parametrize(
+    ("variables", "version"),
+    [({"fs": 250, "EEG": {"data": SAMPLES}}, "5"), ({"fs": 250, "s": SAMPLES}, "4")],
+)
+def test_a_cut_off_file_that_cannot_be_read_is_called_so(tmp_path, variables, version):
+    assert "cut off" in refusal(cut(saved(tmp_path, variables, format=version), 0.5))

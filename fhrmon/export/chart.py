@@ -21,6 +21,7 @@ from fhrmon.clinical.summary import NO_DIAGNOSIS, Row, Summary, summarise
 from fhrmon.errors import printable
 from fhrmon.export import strip
 from fhrmon.export.files import SIGNATURE, check_destination, save
+from fhrmon.export.fonts import families_for
 from fhrmon.live.history import BeatHistory
 
 A4_CM = (29.7, 21.0)
@@ -178,12 +179,14 @@ def _notes(chart: Chart, strips: range) -> list[str]:
 
 def _text(sheet: Figure, x_cm: float, y_cm: float, text: str, **style: Any) -> None:
     up = 1 - y_cm / _CM_PER_INCH / sheet.get_figheight()
-    sheet.text(x_cm / A4_CM[0], up, printable(text), parse_math=False, **{"size": 8.5, **style})
+    text = printable(text)
+    style = {"size": 8.5, "family": list(families_for(text)), **style}
+    sheet.text(x_cm / A4_CM[0], up, text, parse_math=False, **style)
 
 
 def _render(sheet: Figure, target: Any, **options: Any) -> None:
     with warnings.catch_warnings():
-        # A character that the font lacks shows as a box, which is warning enough.
+        # A character that every font lacks shows as a box, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         # An explicit box keeps the scale true whatever the user's matplotlibrc says.
         sheet.savefig(target, bbox_inches=sheet.bbox_inches, facecolor="white", **options)

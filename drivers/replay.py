@@ -13,10 +13,10 @@ TICK_S = 0.02  # how often samples are handed over, about as a USB amplifier doe
 LARGEST_BLOCK_S = 1.0  # of signal, so that a late reader catches up in steps
 
 
-class Pacer:
-    """Says how many samples are due by the clock, so that lateness never adds up.
+class Paced:
+    """The base of sources that play by the clock, so that lateness never adds up.
 
-    `speed` and `paused` may be set from another thread; they act from the next `wait`.
+    `speed` and `paused` may be set from another thread; they act from the next `wait_for_due`.
     """
 
     def __init__(self, fs: float, speed: float = 1.0) -> None:
@@ -38,7 +38,7 @@ class Pacer:
             raise SourceError(f"The speed cannot be {speed:g}: give a number above 0.")
         self._speed = speed
 
-    def wait(self) -> int:
+    def wait_for_due(self) -> int:
         """Sleep for at most one tick and return how many samples are due now, maybe none."""
         speed, largest = self.speed, math.ceil(LARGEST_BLOCK_S * self.fs)
         if self.paused or math.isinf(speed):
@@ -63,34 +63,16 @@ class Pacer:
         return due
 
 
-class Replay:
+class Replay(Paced):
     """A `Source` that plays a recording from `start_s` on. Its warnings come as notices."""
 
     def __init__(self, recording: Recording, speed: float = 1.0, start_s: float = 0.0) -> None:
+        super().__init__(recording.info.fs, speed)
         self.recording = recording
-        self._pacer = Pacer(recording.info.fs, speed)
         self._start = max(0, round(start_s * recording.info.fs))
         self._blocks: Generator[Samples, None, None] | None = None
         self._waiting: Samples = np.empty((0, len(recording.info.labels)))
         self._warnings_told = 0
-
-    @property
-    def speed(self) -> float:
-        """Seconds of signal per second. `math.inf` is unpaced."""
-        return self._pacer.speed
-
-    @speed.setter
-    def speed(self, speed: float) -> None:
-        self._pacer.speed = speed
-
-    @property
-    def paused(self) -> bool:
-        """While true, `read` returns empty blocks and the replay keeps its place."""
-        return self._pacer.paused
-
-    @paused.setter
-    def paused(self, paused: bool) -> None:
-        self._pacer.paused = paused
 
     def open(self) -> SourceInfo:
         """Go to the start."""
@@ -100,7 +82,7 @@ class Replay:
 
     def read(self) -> Block | None:
         """Return the samples that are due, or None after the last."""
-        due = self._pacer.wait()
+        due = self.wait_for_due()
         while self._blocks is not None and len(self._waiting) < due:
             block = next(self._blocks, None)
             if block is None:

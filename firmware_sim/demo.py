@@ -1,6 +1,6 @@
 """The signal model as a source."""
 
-from drivers.replay import Pacer
+from drivers.replay import Paced
 from drivers.source import Block, Notice, NoticeKind, Role, SourceError, SourceInfo
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
@@ -14,37 +14,19 @@ _STALL_NOTICES = {
 }
 
 
-class Demo:
-    """An endless `Source` that plays a scenario. Any thread may set `speed` and `paused`."""
+class Demo(Paced):
+    """An endless `Source` that plays a scenario."""
 
     def __init__(self, name: str = "labour", speed: float = 1.0, seed: int = 0) -> None:
         if name not in SCENARIOS:
             raise SourceError(f"There is no demo {name!r}: choose from {', '.join(SCENARIOS)}.")
+        super().__init__(FS, speed)
         self.name = name
         self.simulation: Simulation | None = None
         """Holds the true beats, once open."""
         self._seed = seed
-        self._pacer = Pacer(FS, speed)
         self._is_open = False
         self._due, self._stalled = 0, False
-
-    @property
-    def speed(self) -> float:
-        """Seconds of signal per second. `math.inf` is unpaced."""
-        return self._pacer.speed
-
-    @speed.setter
-    def speed(self, speed: float) -> None:
-        self._pacer.speed = speed
-
-    @property
-    def paused(self) -> bool:
-        """While true, `read` returns empty blocks."""
-        return self._pacer.paused
-
-    @paused.setter
-    def paused(self, paused: bool) -> None:
-        self._pacer.paused = paused
 
     def open(self) -> SourceInfo:
         """Start the scenario from its beginning."""
@@ -57,7 +39,7 @@ class Demo:
         """Return the samples that are due, or None once closed."""
         if self.simulation is None or not self._is_open:
             return None
-        self._due += self._pacer.wait()
+        self._due += self.wait_for_due()
         was_stalled, self._stalled = self._stalled, self._in_stall(self._due / FS)
         notices = () if self._stalled == was_stalled else (_STALL_NOTICES[self._stalled],)
         count = 0 if self._stalled else self._due - self.simulation.position

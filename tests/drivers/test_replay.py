@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from drivers import replay
 from drivers.files import open_recording
-from drivers.replay import Pacer, Replay
+from drivers.replay import Paced, Replay
 from drivers.source import NoticeKind, SourceError
 from tests.drivers.files.samples import leads
 
@@ -65,10 +65,10 @@ def test_unpaced_it_never_sleeps(recording, clock):
 
 
 def test_a_late_reader_catches_up_in_steps(clock):
-    pacer = Pacer(250)
-    due = pacer.wait()
+    pacer = Paced(250)
+    due = pacer.wait_for_due()
     clock.now_s += 3
-    steps = [pacer.wait() for _ in range(5)]
+    steps = [pacer.wait_for_due() for _ in range(5)]
     assert max(steps) == 250
     assert due + sum(steps) == pytest.approx(clock.now_s * 250, abs=1)
 
@@ -86,10 +86,10 @@ def test_a_pause_keeps_the_place_and_owes_nothing(recording, clock):
 
 
 def test_slowing_down_from_a_speed_out_of_reach_acts_at_once(clock):
-    pacer = Pacer(250, 1e6)
-    pacer.wait()
+    pacer = Paced(250, 1e6)
+    pacer.wait_for_due()
     pacer.speed = 1
-    assert pacer.wait() < 10
+    assert pacer.wait_for_due() < 10
 
 
 def test_each_warning_comes_once_as_a_notice(recording):

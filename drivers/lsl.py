@@ -14,7 +14,14 @@ from drivers.link.device import Device
 from drivers.link.frames import Frames
 from drivers.lsl_library import load_lsl
 from drivers.lsl_stamps import GapFinder
-from drivers.source import NoticeKind, Role, SourceError, SourceInfo
+from drivers.source import (
+    HIGHEST_RATE_HZ,
+    LOWEST_RATE_HZ,
+    NoticeKind,
+    Role,
+    SourceError,
+    SourceInfo,
+)
 
 if TYPE_CHECKING:
     import pylsl
@@ -26,7 +33,6 @@ TIMEOUT_S = 3.0
 POLL_S = 0.02
 BUFFER_S = 60
 LARGEST_PULL = 8192
-LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 200, 16_000
 MOST_CHANNELS = 512
 
 

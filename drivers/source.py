@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float64]
 """Microvolts, shaped (samples, leads). NaN marks a missing sample."""
 
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 200, 16_000
+"""The sample rates that can be monitored. A slower one misses the narrow fetal QRS."""
+
 
 class SourceError(Exception):
     """A source cannot be used. The message is one sentence with the cause and the fix."""

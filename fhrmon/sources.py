@@ -1,5 +1,6 @@
 """From the text of a SOURCE argument to a source."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -7,7 +8,7 @@ from drivers.discovery import device_source
 from drivers.files import Recording, open_recording
 from drivers.leads import choose_channels
 from drivers.replay import Replay
-from drivers.source import Samples, Source, SourceError, SourceInfo
+from drivers.source import LOWEST_RATE_HZ, Samples, Source, SourceError, SourceInfo
 from fhrmon.live.journal import Journal, read_journal
 from fhrmon.live.options import MonitorOptions
 
@@ -41,7 +42,14 @@ class OpenFile:
 
 def open_file(path: str, fs: float | None, channels: str | None, logged_settings: bool) -> OpenFile:
     """Open a file for replay or analysis."""
+    if is_demo(path) and not os.path.exists(path):
+        raise SourceError(f"The demo has no end: use `fhrmon monitor {path}`, or give a file.")
     recording = open_recording(path, fs)
+    if recording.info.fs < LOWEST_RATE_HZ:
+        raise SourceError(
+            f"{recording.path.name} is sampled at {recording.info.fs:.4g} Hz, too slowly to show "
+            f"a fetal beat: give a recording made at {LOWEST_RATE_HZ} Hz or more."
+        )
     # Only ours: reading the notes takes a pass over the whole file.
     notes = recording.annotations if recording.is_own else []
     journal = read_journal(notes, recording.path.name)

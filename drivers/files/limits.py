@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from drivers.files.recording import MissingRateError
-from drivers.source import SourceError
+from drivers.source import HIGHEST_RATE_HZ, SourceError
 
 MAX_SIGNALS = 512
 MIN_RATE_HZ = 50.0  # anything slower is a trend, such as a CTG, and no ECG
-MAX_RATE_HZ = 16_000.0
+MAX_RATE_HZ = HIGHEST_RATE_HZ
 MIN_DURATION_S = 2.0
 FIRST_RATE_S = 10.0  # the pipeline may take this long to find the fetus
 MAX_DURATION_S = 31 * 24 * 3600.0

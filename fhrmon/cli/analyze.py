@@ -33,7 +33,7 @@ def analyze(
     channels: Channels = None,
     fs: Fs = None,
 ) -> None:
-    """Run the monitor's pipeline over files at full speed, and print a summary of each.
+    """Analyse files at full speed, and print a summary of each.
 
     With several files, each output has its record's name put in front: a01-F.csv.
     """

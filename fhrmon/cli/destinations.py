@@ -27,3 +27,5 @@ def check_destinations(paths: Mapping[str, Path | None]) -> None:
             raise MonitorError(f"{path} may not be written: give {flag} another place.")
         if flag in _SUFFIXES and path.suffix.lower() != _SUFFIXES[flag]:
             raise MonitorError(f"{flag} cannot write {path}: end the name in {_SUFFIXES[flag]}.")
+        if flag == "--wfdb" and not path.suffix:
+            raise MonitorError(f"WFDB tools need an extension: give {flag} a name like {path}.fhr.")

@@ -4,7 +4,7 @@ from fhrmon.cli.options import LslNetwork
 
 
 def devices(lsl_network: LslNetwork = False) -> None:
-    """List serial ports and LSL streams, each with the SOURCE to give to `monitor`."""
+    """List serial ports and LSL streams, each with its SOURCE."""
     from drivers.discovery import list_devices
     from fhrmon.errors import printable
 

@@ -57,7 +57,7 @@ def evaluate(
     channels: Channels = None,
     fs: Fs = None,
 ) -> None:
-    """Score the monitor's pipeline against the fetal marks beside each recording."""
+    """Score against the fetal marks beside each recording."""
     from fhrmon.evaluation.job import Job
     from fhrmon.evaluation.report import as_json, as_text
 

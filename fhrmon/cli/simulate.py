@@ -28,7 +28,7 @@ FS_HELP = "The rate of a file that does not give one; otherwise the rate to send
 
 def simulate(
     signal_name: Annotated[
-        str, typer.Argument(metavar="[FILE or demo:SCENARIO]", help="What to play.")
+        str, typer.Argument(metavar="FILE|demo:SCENARIO", help="What to play.")
     ] = "demo",
     protocol: Annotated[Protocol, typer.Option(help="The amplifier to be.")] = Protocol.HACKEEG,
     faults: Annotated[

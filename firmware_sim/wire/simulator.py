@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from drivers.source import SourceError
+from drivers.source import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, SourceError
 from firmware_sim.wire.amplifiers import Amplifier, LslAmplifier, SerialAmplifier
 from firmware_sim.wire.cables import new_cable
 from firmware_sim.wire.chip import N_CHANNELS, Conversions
@@ -129,8 +129,11 @@ class Simulator:
 
 def _send_rate(feed: Feed, protocol: str) -> float:
     if protocol == "lsl":
-        if feed.send_fs and not 200 <= feed.send_fs <= 16_000:
-            raise SourceError(f"Cannot send at {feed.send_fs:g} Hz: give --fs from 200 to 16000.")
+        if feed.send_fs and not LOWEST_RATE_HZ <= feed.send_fs <= HIGHEST_RATE_HZ:
+            raise SourceError(
+                f"Cannot send at {feed.send_fs:g} Hz: "
+                f"give --fs from {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ}."
+            )
         return feed.send_fs or feed.info.fs
     rates = SEND_RATES[protocol]
     if feed.send_fs in rates:

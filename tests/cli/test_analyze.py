@@ -75,6 +75,8 @@ def test_without_a_fetus_it_reports_no_rate_and_lists_the_alarm(fhrmon):
     ("arguments", "cause"),
     [
         ("", "--fs"),
+        ("--fs 100 --beats a.csv", "a.npy is sampled at 100 Hz, too slowly"),
+        ("--fs 500 --wfdb beats", "beats.fhr"),
         ("--fs 500 --beats a.npy", "is not a beats file"),
         ("--fs 500 --wfdb a.fqrs", "is not an earlier export"),
         ("--fs 500 --pdf nowhere/a.pdf", "There is no folder"),
@@ -90,6 +92,11 @@ def test_bad_input_gets_one_sentence_before_any_work(fhrmon, arguments, cause):
     assert (result.code, result.out) == (1, "")
     assert cause in result.err and result.err.count("\n") == 1
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_the_demo_is_referred_to_the_monitor(fhrmon):
+    result = fhrmon("analyze demo:gap")
+    assert result.code == 1 and "`fhrmon monitor demo:gap`" in result.err
 
 
 def test_output_that_can_only_be_ascii_gets_the_summary_too(tmp_path, monkeypatch):

@@ -103,15 +103,9 @@ def run_monitor(options: "MonitorOptions", headless: bool = False) -> None:
 
 
 def _in_window(options: "MonitorOptions") -> BaseException | None:
-    from fhrmon.errors import MonitorError
+    from fhrmon.gui.display import load_qt
 
-    try:
-        import PySide6.QtWidgets  # noqa: F401
-    except ImportError as error:
-        raise MonitorError(
-            f"Qt did not load ({error}): run `make system` to install its libraries, "
-            "or use `fhrmon monitor SOURCE --headless`."
-        ) from None
+    load_qt()
     from fhrmon.gui.app import run_window
 
     return run_window(options)

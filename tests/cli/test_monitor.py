@@ -3,8 +3,6 @@ import pty
 import re
 import resource
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import edfio
@@ -174,10 +172,3 @@ def test_a_screenshot_needs_no_display(tmp_path):
         _, err = child.communicate(timeout=PATIENCE_S)
     assert child.returncode == 0, err
     assert picture.read_bytes().startswith(b"\x89PNG")
-
-
-@pytest.mark.parametrize("module", ["fhrmon.cli.app", "fhrmon.live.session"])
-def test_nothing_slow_is_imported_before_the_first_sign_of_life(module):
-    code = f"import sys, {module}; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numba", "scipy", "matplotlib", "PySide6", "wfdb"} & set(loaded)

@@ -122,6 +122,7 @@ class SignalsPanel(Card):
         contact = () if is_stalled or snapshot.phase is not Phase.RUNNING else snapshot.contact
         if snapshot.info is None:
             self.leads.show_rows([])
+            self.template.show_lead(session, 0)
         elif self.view is View.CANCELLER:
             lead = self.lead_choice.currentIndex()
             self.leads.show_rows(_canceller_rows(session, lead), alike=2)

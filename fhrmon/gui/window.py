@@ -147,9 +147,17 @@ class MainWindow(QWidget):
         if self._closes_by_itself:
             self.close()
         elif isinstance(session.error, MissingRateError):
-            present(rate_question(self, self.monitor.options, self.monitor.switch))
+            self._ask_for_rate(snapshot)
         elif session is self._first_session and session.error and snapshot.info is None:
             self.close()  # The command line is wrong, so the terminal gets the message.
+
+    def _ask_for_rate(self, snapshot: Snapshot) -> None:
+        """The question stands in for the failure, unless it is turned down."""
+        self._show_panels(snapshot)
+        self.messages.box.hide()
+        question = rate_question(self, self.monitor.options, self.monitor.switch)
+        question.rejected.connect(self.messages.box.show)
+        present(question)
 
     def show_failure(self, error: BaseException) -> None:
         """Report a failure of the window itself. Monitoring and recording go on."""

@@ -128,3 +128,22 @@ def test_a_failed_pipeline_reaches_the_screen_and_the_exit_code(open_window, mon
     wait_until(lambda: "ZeroDivisionError" in rig.problem(window))
     assert rig.fetal_digits(window) == DASHES
     assert isinstance(window.monitor.error, ZeroDivisionError)
+
+
+def test_no_fetal_template_is_left_from_the_source_before(open_window, tmp_path):
+    window = open_window()
+    click(window.signals.view_buttons[View.CANCELLER])
+    wait_until(lambda: window.signals.template.curve.yData is not None)
+    wait_until(lambda: window.signals.template.curve.yData.any())
+    (tmp_path / "empty.edf").touch()
+    rig.open_file(window, tmp_path / "empty.edf")
+    wait_until(lambda: not window.signals.template.curve.yData.any())
+
+
+def test_a_missing_rate_is_a_problem_only_once_the_question_is_turned_down(open_window, tmp_path):
+    rig.save_demo(tmp_path / "a.npy", 3)
+    window = open_window(tmp_path / "a.npy")
+    question = rig.dialog(window, Question)
+    assert not rig.problem(window)
+    question.reject()
+    wait_until(lambda: "does not say its sample rate" in rig.problem(window))

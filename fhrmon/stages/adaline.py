@@ -13,14 +13,8 @@ DIVERGED = 20.0  # times the target's peak
 NOTICE_EVERY = 10 * FS
 SURPRISE = 4.0  # times the peak power, which is then not yet that of a QRS
 SETTLING = round(1.3 * FS)  # so learning waits for one heartbeat
-_LEAD = np.dtype(
-    [
-        ("reference_peak_power", "f8"),
-        ("target_peak", "f8"),
-        ("learn_from", "i8"),
-        ("reset_at", "i8"),
-    ]
-)
+TINY = 1e-100  # peaks fade no further, as subnormal numbers are slow
+_LEAD = np.dtype([("reference_peak_power", "f8"), ("target_peak", "f8"), ("n_to_wait", "i8")])
 
 
 class Adaline:
@@ -46,7 +40,7 @@ class Adaline:
         self.notices: list[str] = []
         self._target, self._reference, self._shared = target, reference, shared
         self._leads = np.zeros(target.columns, _LEAD)
-        self._leads["reset_at"] = -NOTICE_EVERY
+        self._next_notice = start
         self._settings = settings.adaline
         self._restart(settings.adaline)
 
@@ -67,21 +61,25 @@ class Adaline:
         target = self._target.window(start, stop)
         reference = self._reference.window(start + ahead - settings.taps + 1, stop + ahead)
         estimate = self.estimate.extend(stop - start)
-        rates = float(settings.learning_rate), float(settings.momentum)
-        state: tuple[Array, Array, np.ndarray] = self._weights, self._changes, self._leads
-        if _adapt(target, reference, self._shared, *rates, *state, start, estimate):
+        rate, momentum = float(settings.learning_rate), float(settings.momentum)
+        reset_at = _adapt(
+            target, reference, self._shared, rate, momentum, self._weights, self._leads, estimate
+        )
+        if reset_at >= 0 and start + reset_at >= self._next_notice:
+            self._next_notice = start + reset_at + NOTICE_EVERY
             self.notices.append(
                 "The ADALINE canceller diverged and was reset: lower its learning rate or momentum."
             )
         np.subtract(target, estimate, out=self.residual.extend(stop - start))
 
     def _restart(self, settings: AdalineSettings) -> None:
-        shape = self._target.columns, self._reference.columns if self._shared else 1, settings.taps
-        self._weights = np.full(shape, float(settings.initial_weight))
-        self._changes = np.zeros(shape)
+        n_inputs = settings.taps * (self._reference.columns if self._shared else 1)
+        # For each lead, the weights and their last changes.
+        self._weights = np.zeros((self._target.columns, 2, n_inputs))
+        self._weights[:, 0] = settings.initial_weight
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@njit(cache=True, nogil=True)
 def _adapt(
     target: Array,
     reference: Array,
@@ -89,39 +87,49 @@ def _adapt(
     rate: float,
     momentum: float,
     weights: Array,
-    changes: Array,
     leads: np.ndarray,
-    start: int,
     estimate: Array,
-) -> bool:
-    """Return whether a divergence is to be reported."""
-    _, n_references, taps = weights.shape
-    fading, report = 1 - 1 / (PEAK_MEMORY_S * FS), False
+) -> int:
+    """Return the last row at which a lead diverged, or -1."""
+    reset_at = -1
+    for column in range(len(leads)):
+        # Row by row in one run, so that the delay line at any row is one slice of it.
+        line = reference.ravel() if shared else reference[:, column].copy()
+        own = target[:, column], estimate[:, column], weights[column], leads[column]
+        reset_at = max(
+            reset_at, _adapt_lead(line, len(line) // len(reference), rate, momentum, *own)
+        )
+    return reset_at
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _adapt_lead(
+    line: Array,
+    stride: int,
+    rate: float,
+    momentum: float,
+    target: Array,
+    estimate: Array,
+    weights: Array,
+    lead: np.record,
+) -> int:
+    peak_power, target_peak, n_to_wait = lead.reference_peak_power, lead.target_peak, lead.n_to_wait
+    fading, reset_at = 1 - 1 / (PEAK_MEMORY_S * FS), -1
     for row in range(len(target)):
-        for column in range(len(leads)):
-            lead, first = leads[column], 0 if shared else column
-            value, power = 0.0, 0.0
-            for each in range(n_references):
-                for tap in range(taps):
-                    sample = reference[row + tap, first + each]
-                    value += weights[column, each, tap] * sample
-                    power += sample * sample
-            if power > SURPRISE * lead.reference_peak_power:
-                lead.learn_from = start + row + SETTLING
-            lead.reference_peak_power = max(lead.reference_peak_power * fading + 1e-200, power)
-            lead.target_peak = max(lead.target_peak * fading + 1e-200, abs(target[row, column]))
-            if value * value > DIVERGED**2 * (lead.target_peak**2 + lead.reference_peak_power):
-                weights[column], changes[column], value = 0.0, 0.0, 0.0
-                if start + row - leads[0].reset_at >= NOTICE_EVERY:
-                    leads[0].reset_at, report = start + row, True
-            estimate[row, column] = value
-            if start + row < lead.learn_from:
-                continue
-            step = rate * (target[row, column] - value) / lead.reference_peak_power
-            for each in range(n_references):
-                for tap in range(taps):
-                    change = momentum * changes[column, each, tap]
-                    change += step * reference[row + tap, first + each]
-                    changes[column, each, tap] = change if abs(change) > 1e-200 else 0.0
-                    weights[column, each, tap] += change
-    return report
+        first, value, power = np.uint64(row * stride), 0.0, 0.0
+        for tap in range(np.uint64(weights.shape[1])):  # unsigned, to spare the index checks
+            value += weights[0, tap] * line[first + tap]
+            power += line[first + tap] ** 2
+        n_to_wait = SETTLING if power > SURPRISE * peak_power else max(n_to_wait - 1, 0)
+        peak_power = max(peak_power * fading, power, TINY)
+        target_peak = max(target_peak * fading, abs(target[row]), TINY)
+        if value**2 > DIVERGED**2 * (target_peak**2 + peak_power):
+            weights[:], value, reset_at = 0.0, 0.0, row
+        estimate[row] = value
+        if n_to_wait == 0 and power > 0:
+            step = rate * (target[row] - value) / peak_power
+            for tap in range(np.uint64(weights.shape[1])):
+                weights[1, tap] = momentum * weights[1, tap] + step * line[first + tap]
+                weights[0, tap] += weights[1, tap]
+    lead.reference_peak_power, lead.target_peak, lead.n_to_wait = peak_power, target_peak, n_to_wait
+    return reset_at

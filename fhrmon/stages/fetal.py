@@ -15,6 +15,7 @@ from fhrmon.stages.track import WINDOW, Step, Track
 
 FIRST_SEARCH = samples(4)
 SEARCH_EVERY = samples(1)  # while the track is weak
+PATIENCE, LONG_PAUSE = 6, samples(4)  # after so many searches that find only noise
 WEAK_Z = 3.2
 # A challenger has this many beats, or this long, before a newer one may replace it.
 PROBATION_BEATS, PROBATION = 3, samples(6)
@@ -51,6 +52,7 @@ class FetalTracker:
         self._mother_check = MotherCheck(combiner, maternal, leads)
         self._next_search = combiner.start + FIRST_SEARCH
         self._doubt_until = combiner.start
+        self._n_hopeless = 0
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -67,7 +69,7 @@ class FetalTracker:
             self.beats.end = max(combiner.end - FETUS.lag - FETUS.slack, self.beats.end)
             self._update_state()
             if self.state is State.TRACKING and self.track and self.track.strength >= WEAK_Z:
-                self._challenger = None
+                self._challenger, self._n_hopeless = None, 0
             elif combiner.end >= self._next_search and not self._on_probation():
                 self._search()
             self._extend_enhanced()
@@ -130,9 +132,12 @@ class FetalTracker:
 
     def _search(self) -> None:
         combiner, challenger = self._combiner, self._challenger
-        self._next_search = combiner.end + SEARCH_EVERY
         maternal = self._maternal.between(combiner.end - acquisition.WINDOW, combiner.end)
         rhythm = acquisition.Search(combiner, FETUS, maternal).best(self._tocds_db)
+        hopeless = rhythm is None or rhythm.score < NOISE_SCORE / 2
+        self._n_hopeless = self._n_hopeless + 1 if hopeless else 0
+        pause = LONG_PAUSE if self._n_hopeless > PATIENCE else SEARCH_EVERY
+        self._next_search = combiner.end + pause
         beats = rhythm.positions.tolist() if rhythm else []
         if rhythm is None or is_locked(beats, maternal):
             self._challenger = None

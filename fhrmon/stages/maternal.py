@@ -19,7 +19,7 @@ from fhrmon.stages.track import Track
 LOW_BAND_SOS = butter(2, 28, fs=FS, output="sos")  # favours her QRS over the fetus's
 LOW_BAND_DELAY = 4
 FIRST_SEARCH = samples(3.8) + MOTHER.phase
-SEARCH_EVERY = samples(1.4)  # while she is not found
+SEARCH_EVERY, LONGEST_PAUSE = samples(1.4), samples(4)  # while she is not found
 LONGEST_BETWEEN_REVIEWS = samples(60)
 TOCDS_THRESHOLD_DB = 3.0
 CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT = 35.0, 5.0  # noise does not reach both
@@ -39,7 +39,7 @@ class MaternalTracker:
         self._combiner = Combiner(self._low_band.output, usable, MOTHER, 0)
         self._track: Track | None = None
         self._next_search = FIRST_SEARCH
-        self._review_after = SEARCH_EVERY
+        self._pause = SEARCH_EVERY
         self._lone_fetus: identity.Shape | None = None
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
         self.delay_s = self._low_band.delay_s + behind / FS
@@ -64,7 +64,8 @@ class MaternalTracker:
             self.reporter.add(step, track.usual_rr)
             if step.seen or (step.z > WORTH_CANCELLING_Z and step.height > WORTH_CANCELLING_HEIGHT):
                 self.beats.add(step.position)
-        if not self._is_present():
+        if self._pause > LONGEST_PAUSE and not self._is_present():
+            self._pause = SEARCH_EVERY
             self._next_search = min(self._next_search, self._combiner.end + SEARCH_EVERY)
 
     def _is_present(self) -> bool:
@@ -76,9 +77,8 @@ class MaternalTracker:
     def _search(self) -> None:
         """Look for her if she is lost. Otherwise check, ever less often, that this is her."""
         end, followed = self._combiner.end, self._track if self._is_present() else None
-        longer = min(2 * self._review_after, LONGEST_BETWEEN_REVIEWS)
-        self._review_after = longer if followed else SEARCH_EVERY
-        self._next_search = end + self._review_after
+        self._next_search = end + self._pause
+        self._pause = min(2 * self._pause, LONGEST_BETWEEN_REVIEWS if followed else LONGEST_PAUSE)
         shape = self._shape(followed.positions) if followed else None
         if shape and identity.is_surely_adult(shape):
             return
@@ -86,6 +86,7 @@ class MaternalTracker:
         if rhythm is None or (followed and followed.follows(rhythm.positions.tolist())):
             return
         self._track = Track(self._combiner, MOTHER, rhythm, TO_CONFIRM)
+        self._pause, self._next_search = 4 * SEARCH_EVERY, end + 2 * SEARCH_EVERY
         self.reporter.interrupt()
         if end == FIRST_SEARCH:  # nothing has been decided yet, so these can still be cancelled
             for position in rhythm.positions[rhythm.z > LOWEST_Z].tolist():

@@ -6,7 +6,7 @@ from fhrmon.stages.combiner import Combiner
 from fhrmon.stages.streams import FS, BeatLog, Signal, samples
 from fhrmon.stages.track import Track
 
-CHECK_EVERY = samples(10)  # a mean beat takes longer than this to change
+CHECK_EVERY = samples(15)  # a mean beat takes longer than this to change
 RECHECK_AFTER = samples(1)
 LONE_Z = 4.5  # leads that show no mother are more likely to show noise than a fetus
 SAME_RATE = 0.05

@@ -17,7 +17,7 @@ from fhrmon.stages.leftovers import REACH, assumed_leftovers, measure_leftovers
 from fhrmon.stages.presence import Presence
 from fhrmon.stages.streams import HOP, samples
 from fhrmon.stages.support import Judged, judge
-from fhrmon.stages.viterbi import best_path
+from fhrmon.stages.viterbi import DUE, HALF_HEIGHT, best_path
 
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
 LOWEST_HEIGHT = 0.25
@@ -102,8 +102,10 @@ class Track:
         measure_noise(self.signal, self.noise, SETTLING_HOPS + NOISE_REACH_HOPS)
 
         horizon = WINDOW - heart.lag
-        next_from = self.positions[-1] - start + 0.8 * heart.shortest_rr
-        if next_from >= horizon:
+        next_from = max(
+            self.positions[-1] - start + 0.8 * heart.shortest_rr, horizon - HOP - heart.slack
+        )
+        if next_from >= horizon or not self._may_step(start, int(next_from), horizon):
             return None
         self._measure_mother(maternal, start)
         mother = [at - start for at in maternal]
@@ -111,7 +113,6 @@ class Track:
             self.signal, self.noise, self._typical, np.array(mother), self._leftovers
         )
         path = best_path(found, WINDOW, heart.shortest_rr, heart.longest_rr, self.usual_rr)
-        next_from = max(next_from, horizon - HOP - heart.slack)
         undecided = [row for row in path.tolist() if row[POSITION] >= next_from]
         if not undecided or undecided[0][POSITION] >= horizon:
             return None
@@ -120,6 +121,13 @@ class Track:
             undecided, taken, self.usual_rr, found, path, mother, self.presence.present
         )
         return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
+
+    def _may_step(self, start: int, first: int, stop: int) -> bool:
+        """Whether a beat is due or a peak stands there. Most hops have neither, and need no search."""
+        soonest_rr = min(self.positions[-1] - self.positions[-2], self.usual_rr)
+        if start + stop > self.positions[-1] + (1 - 2 * DUE) * soonest_rr:
+            return True
+        return bool(self.signal[first : stop + 1].max() > HALF_HEIGHT * self._typical)
 
     def _decide(self, step: Judged, start: int, support_ahead: float, lowest_z: float) -> Step:
         position, presence = start + step.position, self.presence

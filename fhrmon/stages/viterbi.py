@@ -21,8 +21,9 @@ RR_SCATTER_AT = 0.43 * FS
 HIGHEST_RR_COST = 8.0
 RETURN_COST = 1.5  # extra, for taking up the RR of before an odd beat
 DUE = 0.1  # a candidate without evidence must be within this share of the expected RR
+LEAP = 0.3  # a change of RR by this share costs about the most
 SURVIVORS = 3  # paths kept per candidate
-BEAM = 12.0  # a path that falls this far behind the best is dropped
+BEAM = 9.0  # a path that falls this far behind the best is dropped
 BEAM_DECAY = 0.04  # per sample: as fast as the best path loses where there are no beats
 
 _SCORE, _RR, _RR_BEFORE, _COST, _PREVIOUS = range(5)  # what is kept of a path
@@ -55,7 +56,7 @@ def best_path(found: Array, length: int, shortest: float, longest: float, usual_
         lead = max(lead, paths[best, _SCORE])
         for path in range(best, best + SURVIVORS):
             if paths[path, _SCORE] > lead - BEAM:
-                _extend(paths, path, found, gains, shortest, longest, usual_rr)
+                _extend(paths, path, found, gains, shortest, longest, usual_rr, lead)
     return _trace_back(found, paths, _best_end(found, paths, length, longest))
 
 
@@ -68,6 +69,7 @@ def _extend(
     shortest: float,
     longest: float,
     usual_rr: float,
+    lead: float,
 ) -> None:
     """Offer one path to every candidate that could come next."""
     score, last_rr, rr_before = paths[path, _SCORE], paths[path, _RR], paths[path, _RR_BEFORE]
@@ -76,8 +78,14 @@ def _extend(
         rr, worst_kept = found[at, POSITION] - position, paths[(at + 1) * SURVIVORS - 1, _SCORE]
         if rr > longest:
             break
+        worst_kept = max(worst_kept, lead - BEAM - BEAM_DECAY * rr)
         due = min(abs(rr - last_rr), abs(rr - usual_rr)) < DUE * rr
         if rr < shortest or not (due or gains[at] > 0) or score + gains[at] <= worst_kept:
+            continue
+        # A leap costs every path the same, so only a candidate's best path need try it.
+        nearest = min(abs(rr - last_rr), abs(rr - rr_before), abs(rr - usual_rr))
+        leap = last_rr > 0 and nearest > LEAP * rr
+        if leap and (path % SURVIVORS > 0 or score + gains[at] - HIGHEST_RR_COST <= worst_kept):
             continue
         if last_rr > 0:
             cost = rr_cost(rr, last_rr, rr_before, usual_rr)

@@ -6,7 +6,7 @@ from scipy import signal
 
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
-from fhrmon.stages import covariance, mean_beat, tocds
+from fhrmon.stages import adaline, covariance, mean_beat, tocds
 from fhrmon.stages.adaline import Adaline
 from fhrmon.stages.candidates import POSITION, find_candidates
 from fhrmon.stages.combiner import Combiner, measure_noise
@@ -139,3 +139,27 @@ def test_a_diverging_adaline_is_reset_and_reported():
     assert np.isfinite(left)
     assert "lower its learning rate" in notices[0]
     assert adaline_residual()[1] == []
+
+
+def test_adaline_is_its_equation():
+    rate, momentum, taps, initial = 0.3, 0.5, 3, 0.1
+    reference = noise(2)[:2000].clip(-2, 2)
+    target = reference @ [[0.5], [-1.0]] + 0.1 * noise(1)[-2000:]
+    changes = {"learning_rate": rate, "momentum": momentum, "taps": taps, "initial_weight": initial}
+    settings = with_changes(Settings(), {f"adaline.{key}": value for key, value in changes.items()})
+    stage = Adaline(filled(target), filled(reference), settings, shared=True)
+    stage.advance()
+
+    padded = np.vstack([np.zeros((1, 2)), reference])
+    weights, change = np.full(2 * taps, initial), np.zeros(2 * taps)
+    peak, learn_from, expected = 0.0, 0, []
+    for n in range(stage.estimate.end):
+        x = padded[n : n + taps].ravel()
+        learn_from = n + adaline.SETTLING if x @ x > adaline.SURPRISE * peak else learn_from
+        peak = max(peak * (1 - 1 / (adaline.PEAK_MEMORY_S * FS)), x @ x)
+        expected.append(weights @ x)
+        if n >= learn_from:
+            change = momentum * change + rate * (target[n, 0] - expected[-1]) * x / peak
+            weights = weights + change
+    np.testing.assert_allclose(stage.estimate.window(0, len(expected))[:, 0], expected, atol=1e-9)
+    assert not np.allclose(weights, initial)

@@ -19,7 +19,7 @@ WIDEST_FETAL_HZ = 18.0
 NARROW_HZ = 23.0
 NARROWEST_MATERNAL_HZ = 21.5
 MUSCLE_HZ, SPIKE_HZ = 34.0, 42.0
-STEADY = 2.0
+STEADY, BARELY_STEADY = 2.0, 1.35
 WIDEST_MATERNAL_HZ = 14.0  # wider rhythms are T waves or electrode motion
 CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
@@ -115,8 +115,9 @@ def could_be_mother(heart: Shape) -> bool:
 
 
 def could_be_muscle(heart: Shape) -> bool:
-    """Whether a rhythm looks like a limb that moves in time: slow, shrill and never the same."""
-    return heart.centre_hz > MUSCLE_HZ and heart.bpm < FAST_BPM and heart.steadiness < STEADY
+    """Whether a rhythm looks like a limb that moves in time: slow, and never twice the same."""
+    least_steadiness = STEADY if heart.centre_hz > MUSCLE_HZ else BARELY_STEADY
+    return heart.bpm < FAST_BPM and heart.steadiness < least_steadiness
 
 
 def is_surely_adult(heart: Shape) -> bool:

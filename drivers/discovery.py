@@ -10,7 +10,8 @@ from serial.tools import list_ports
 from drivers.cyton import STOCK_FS, Cyton
 from drivers.hackeeg import HackEEG
 from drivers.hackeeg_frames import FS as HACKEEG_FS
-from drivers.lsl import LslInlet, find_streams, source_of, unsuitable
+from drivers.lsl import LslInlet
+from drivers.lsl_streams import find_streams, source_of, unsuitable
 from drivers.source import Source, SourceError
 
 USB_IDS = {

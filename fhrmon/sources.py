@@ -42,7 +42,7 @@ class OpenFile:
 
 def open_file(path: str, fs: float | None, channels: str | None, logged_settings: bool) -> OpenFile:
     """Open a file for replay or analysis."""
-    if is_demo(path) and not os.path.exists(path):
+    if is_demo(str(path)) and not os.path.exists(path):
         raise SourceError(f"The demo has no end: use `fhrmon monitor {path}`, or give a file.")
     recording = open_recording(path, fs)
     if recording.info.fs < LOWEST_RATE_HZ:

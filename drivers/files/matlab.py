@@ -1,17 +1,12 @@
 """MATLAB `.mat` files of every version. The leads are the longest arrays of numbers."""
 
-import io
-import math
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.files import limits
 from drivers.files.columns import is_rate_name, is_time_name
-from drivers.files.matlab_cut import split_at_cut
+from drivers.files.matlab_variables import Variables, damaged, load_variables
 from drivers.files.recording import Recording, cut_off_warning
 from drivers.files.table import Table, chunks_of, open_table
 from drivers.leads import stated_role, words_of
@@ -20,14 +15,12 @@ from drivers.source import Role, SourceError
 _LABEL_NAMES = {"label", "labels", "channels", "ch names", "channel names", "names", "leads"}
 _UNIT_NAMES = {"unit", "units"}
 
-Variables = list[tuple[str, NDArray]]
-
 
 def open_matlab(path: Path, given_fs: float | None) -> Recording:
     """Open a file with one matrix of leads, or a vector for each."""
-    variables, is_cut = _load(path)
+    variables, is_cut = load_variables(path)
     if is_cut and not any(array.size > limits.MIN_RATE_HZ for _, array in variables):
-        raise _damaged(path)
+        raise damaged(path)
     arrays = _signal_arrays(path, variables)
     widest = max(array.shape[1] for _, array in arrays)
     limits.check_signal_count(path, widest)
@@ -96,78 +89,3 @@ def _texts(variables: Variables, names: set[str], count: int) -> list[str]:
         if words_of(name) in names and array.dtype.kind == "U" and array.size == count:
             return [str(text).strip() for text in array.ravel()]
     return []
-
-
-def _load(path: Path) -> tuple[Variables, bool]:
-    """The variables, and whether the file is cut off."""
-    from scipy.io import matlab
-
-    try:
-        with path.open("rb") as file:
-            generation = matlab.matfile_version(file)[0]  # 0 is version 4, and 2 is version 7.3
-            if generation == 2:
-                return _load_hdf5(path), False
-            if generation == 1 and (parts := split_at_cut(path)):
-                whole, cut = parts
-                return [*_load_whole(path, io.BytesIO(whole)), *cut.items()], True
-            return _load_whole(path, file), False
-    except (SourceError, MemoryError):
-        raise
-    except Exception:  # damage shows as many kinds of error from deep within the libraries
-        raise _damaged(path) from None
-
-
-def _load_whole(path: Path, file: BinaryIO) -> Variables:
-    from scipy.io import loadmat, whosmat
-
-    limits.check_loaded_size(path, sum(8 * math.prod(shape) for _, shape, _ in whosmat(file)))
-    return list(_flattened("", loadmat(file, simplify_cells=True)))
-
-
-def _damaged(path: Path) -> SourceError:
-    return SourceError(f"{path.name} is cut off, damaged or no MATLAB file: copy or save it again.")
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, NDArray]]:
-    """Every array, under its own name, however deep in structs it lies."""
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            if not key.startswith("__"):
-                yield from _flattened(key, inner)
-    elif isinstance(value, list) or np.asarray(value).dtype.kind == "O":
-        cells = value if isinstance(value, list) else list(np.ravel(value))
-        if all(isinstance(cell, str) for cell in cells):
-            yield name, np.array(cells, dtype=str)
-        else:
-            for cell in cells:
-                if isinstance(cell, dict | np.ndarray):
-                    yield from _flattened(name, cell)
-    else:
-        yield name, np.asarray(value)
-
-
-def _load_hdf5(path: Path) -> Variables:
-    """Version 7.3 is HDF5, with text as numbers and cells as references."""
-    import h5py
-
-    def text(dataset: Any) -> str:
-        return "".join(map(chr, np.ravel(dataset[()])))
-
-    def is_text(dataset: Any) -> bool:
-        return dataset.attrs.get("MATLAB_class") == b"char"
-
-    with h5py.File(path, "r") as file:
-        names: list[str] = []
-        file.visit(names.append)
-        datasets = {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
-        limits.check_loaded_size(path, sum(8 * dataset.size for dataset in datasets.values()))
-        variables = []
-        for name, dataset in datasets.items():
-            if name.startswith("#"):  # the contents of cells
-                continue
-            value = text(dataset) if is_text(dataset) else dataset[()]
-            if h5py.check_ref_dtype(dataset.dtype):
-                cells = [file[reference] for reference in np.ravel(value)]
-                value = [text(cell) for cell in cells if is_text(cell)]
-            variables.append((name.rpartition("/")[2], np.asarray(value)))
-        return variables

@@ -1,21 +1,12 @@
 """`fhrmon evaluate`."""
 
-import re
-import sys
-from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from fhrmon.cli.errors import complain
-from fhrmon.cli.options import Assignments, Channels, Config, Fs, build_settings
-
-if TYPE_CHECKING:
-    from fhrmon.evaluation.job import Job, Result
-    from fhrmon.settings import Settings
-
-_NAMED_AT_MOST = 5
+from fhrmon.cli.options import Assignments, Channels, Config, Fs
 
 
 def evaluate(
@@ -58,12 +49,13 @@ def evaluate(
     fs: Fs = None,
 ) -> None:
     """Score against the fetal marks beside each recording."""
+    from fhrmon.cli.scoring import plot_paths, recordings_in, run_with_progress, settings_by_preset
     from fhrmon.evaluation.job import Job
     from fhrmon.evaluation.report import as_json, as_text
 
-    choices = _settings_by_preset(presets or [], config, assignments)
-    recordings, errors = _recordings(paths, marks)
-    plots = _plot_paths(plot, list(recordings), list(choices))
+    choices = settings_by_preset(presets or [], config, assignments)
+    recordings, errors = recordings_in(paths, marks)
+    plots = plot_paths(plot, list(recordings), list(choices))
     jobs = [
         Job(
             name=name,
@@ -79,7 +71,7 @@ def evaluate(
         for name, path in recordings.items()
         for preset, settings in choices.items()
     ]
-    results = _run(jobs, processes)
+    results = run_with_progress(jobs, processes)
     errors += list(dict.fromkeys(result.error for result in results if result.error))
     if report := as_json(results, errors) if json else as_text(results):
         print(report, flush=True)
@@ -87,91 +79,3 @@ def evaluate(
         complain(error)
     if errors:
         raise typer.Exit(1)
-
-
-def _settings_by_preset(
-    presets: list[str], config: Path | None, assignments: list[str] | None
-) -> dict[str, "Settings"]:
-    from fhrmon.settings.presets import PRESETS, preset_of
-
-    names = [name.strip() for text in presets for name in text.split(",")]
-    names = [each for name in names for each in (PRESETS if name == "all" else [name])]
-    if names:
-        return {name: build_settings(name, config, assignments) for name in names}
-    settings = build_settings(None, config, assignments)
-    return {preset_of(settings) or "custom": settings}
-
-
-def _recordings(paths: list[Path], marks: str | None) -> tuple[dict[str, Path], list[str]]:
-    """The recordings by name, and a sentence for each folder that has none."""
-    from fhrmon.errors import MonitorError
-    from fhrmon.evaluation.marks import ENDINGS
-    from fhrmon.evaluation.records import find_recordings
-
-    found = find_recordings(paths, marks)
-    if marks and Path(marks).is_file() and len(found.recordings) > 1:
-        raise MonitorError(f"{marks} can mark only one recording: give --marks an ending instead.")
-    if found.unmarked and found.recordings:
-        names = ", ".join(path.name for path in found.unmarked[:_NAMED_AT_MOST])
-        more = len(found.unmarked) - _NAMED_AT_MOST
-        complain(f"skipped for lack of marks: {names}{f' and {more} more' if more > 0 else ''}.")
-    wanted = marks or ", ".join(ENDINGS)
-    return found.recordings, [
-        f"{folder} holds no recording with marks ({wanted}): name their ending with --marks."
-        for folder in found.empty_folders
-    ]
-
-
-def _plot_paths(
-    plot: Path | None, names: list[str], presets: list[str]
-) -> dict[tuple[str, str], Path]:
-    from fhrmon.errors import MonitorError
-    from fhrmon.export.files import check_destination
-
-    pairs = [(name, preset) for name in names for preset in presets]
-    if plot is None or not pairs:
-        return {}
-    if plot.suffix.lower() == ".png":
-        if pairs[1:]:
-            raise MonitorError(f"{plot} can hold only one plot: give --plot a folder.")
-        paths = {pairs[0]: plot}
-    elif plot.is_file():
-        raise MonitorError(f"{plot} is a file: give --plot a folder, or a name that ends in .png.")
-    else:
-        plot.mkdir(parents=True, exist_ok=True)
-        paths = {}
-        for name, preset in pairs:
-            stem = re.sub(r"[/\\:]", "_", name).lstrip("._") + (f"-{preset}" if presets[1:] else "")
-            paths[name, preset] = plot / f"{stem}.png"
-    for path in paths.values():
-        check_destination(path)
-    return paths
-
-
-def _run(jobs: list["Job"], processes: int | None) -> list["Result"]:
-    """Return the results in the order of the jobs, showing progress meanwhile."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress, SpinnerColumn
-
-    from fhrmon.errors import printable
-    from fhrmon.evaluation.pool import run_jobs, usable_cores
-    from fhrmon.live.kernels import load_kernels
-    from fhrmon.live.snapshot import COMPILING_MESSAGE
-
-    # Compile once, not in every worker at the same time.
-    for settings in {job.preset: job.settings for job in jobs if job.path.exists()}.values():
-        load_kernels(settings, lambda: print(COMPILING_MESSAGE, file=sys.stderr))
-    console = Console(stderr=True)
-    columns = (SpinnerColumn(), *Progress.get_default_columns(), MofNCompleteColumn())
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_interactive)
-    results = {}
-    with bar, closing(run_jobs(jobs, processes or usable_cores())) as finished:
-        task = bar.add_task("Scoring", total=len(jobs))
-        for result in finished:
-            job = result.job
-            results[job.name, job.preset] = result
-            bar.advance(task)
-            if bar.disable and jobs[1:]:
-                line = f"{len(results)}/{len(jobs)} {job.name} ({job.preset})"
-                print(printable(line), file=sys.stderr, flush=True)
-    return [results[job.name, job.preset] for job in jobs]

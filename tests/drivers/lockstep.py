@@ -14,6 +14,7 @@ from drivers import hackeeg, lsl
 from drivers.discovery import device_source
 from drivers.link import device, serial_port
 from drivers.lsl_library import load_lsl
+from drivers.lsl_streams import SEARCH_S
 from firmware_sim.wire.faults import parse_faults
 from firmware_sim.wire.simulator import Simulator
 from tests.drivers.rig import PATIENCE_S, Capture, wait_until
@@ -92,7 +93,7 @@ def _step_lsl(patch, clock):
         return pull(inlet, timeout, most)
 
     def find_only_the_simulator(network):
-        clock.sleep(lsl.SEARCH_S)
+        clock.sleep(SEARCH_S)
         if amplifier._outlet is None:
             return []
         return pylsl.resolve_byprop("name", amplifier.address, timeout=PATIENCE_S)

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from drivers import lsl, lsl_library
-from drivers.lsl import LslInlet, choose_stream
+from drivers.lsl import LslInlet
 from drivers.lsl_library import LOOPBACK_CONFIG, QUIET_CONFIG, load_lsl
+from drivers.lsl_streams import choose_stream
 from drivers.source import NoticeKind, Role, SourceError
 from tests.drivers.rig import PATIENCE_S, Capture, wait_until
 

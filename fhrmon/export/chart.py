@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
+from unicodedata import east_asian_width
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -34,6 +35,7 @@ _BELOW_STRIP_CM = 1.3
 _LINE_CM = 0.5
 _FOOT_LINES = 13
 _NOTE_CHARACTERS = 56  # what fits beside the summary
+_WIDE_CHARACTERS = 42  # the same, in Chinese, Japanese or Korean
 _PNG_DPI = 150
 _PNG_PIXELS = 20e6  # a longer recording gets fewer dots per inch, to bound the memory
 _NOT_A_DEVICE = "fhrmon is research software, not a certified medical device."
@@ -173,7 +175,10 @@ def _notes(chart: Chart, strips: range) -> list[str]:
     for number, (time_s, note) in enumerate(sorted(chart.marks), 1):
         if min(int(time_s // chart.strip_s), chart.strips - 1) in strips:
             text = f"{number}.  {clock(time_s, chart.start_time)}  {printable(note)}"
-            lines += textwrap.wrap(text, _NOTE_CHARACTERS, subsequent_indent="     ")
+            is_wide = any(east_asian_width(each) in "WF" for each in text)
+            lines += textwrap.wrap(
+                text, _WIDE_CHARACTERS if is_wide else _NOTE_CHARACTERS, subsequent_indent="     "
+            )
     return lines
 
 

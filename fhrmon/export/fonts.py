@@ -1,11 +1,17 @@
 """Finds installed fonts for scripts that matplotlib's own font lacks, such as Chinese."""
 
+import logging
 from functools import lru_cache
 
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.ft2font import FT2Font
 
 _OWN_FAMILY = "DejaVu Sans"
+
+# Many of these fonts have no bold, and the nearest weight serves without a warning.
+logging.getLogger("matplotlib.font_manager").addFilter(
+    lambda record: "Failed to find font weight" not in record.getMessage()
+)
 
 
 @lru_cache(maxsize=256)

@@ -63,10 +63,16 @@ class Findings:
             self.tell(time_s, EventKind.NOTICE, sentence)
 
         fetal_bpm = self.fetal_rate.at(time_s) if output.state is State.TRACKING else None
-        contact = zip(info.labels, self.contact(info), strict=True)
-        bad_leads = [label for label, word in contact if word in _BAD_CONTACT]
+        bad_leads = self._bad_leads(info)
         reading = Reading(time_s, fetal_bpm, self.maternal_rate.at(time_s), output.state, bad_leads)
         self._signal_alarms.update(reading, self.settings.alarms)
+
+    def _bad_leads(self, info: SourceInfo) -> list[str]:
+        words = self.contact(info)
+        if set(words) <= {Contact.MISSING, Contact.EXCLUDED, IGNORED}:
+            return []  # A gap in the whole stream is no electrode's fault.
+        leads = zip(info.labels, words, strict=True)
+        return [label for label, word in leads if word in _BAD_CONTACT]
 
     def contact(self, info: SourceInfo) -> tuple[str, ...]:
         """Return one word per label."""

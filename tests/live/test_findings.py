@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
+from drivers.source import Role, SourceInfo
 from fhrmon.errors import MonitorError
 from fhrmon.live.beats_file import BeatsFile
 from fhrmon.live.events import KEPT_EVENTS, EventKind
 from fhrmon.live.findings import Findings
 from fhrmon.live.rate import CurrentRate
 from fhrmon.live.traces import KEPT_S, RecentTraces
-from fhrmon.results import Beat, Trace, Traces
+from fhrmon.results import Beat, Contact, Output, Trace, Traces
 from fhrmon.settings import Settings
 
 
@@ -82,3 +83,18 @@ def test_the_beats_file_replaces_nothing_else(tmp_path):
     with pytest.raises(MonitorError, match="not a beats file"):
         BeatsFile(path)
     assert path.read_text() == "time,abdomen\n"
+
+
+@pytest.mark.parametrize(
+    ("contact", "details"),
+    [
+        ((Contact.MISSING, Contact.GOOD), ["check a"]),
+        ((Contact.FLAT, Contact.FLAT), ["check a, b"]),
+        ((Contact.MISSING, Contact.MISSING), []),
+    ],
+)
+def test_a_gap_in_the_whole_stream_is_not_a_lead_off(contact, details):
+    findings, info = Findings(Settings()), SourceInfo("x", 500, ("a", "b"), (Role.ABDOMINAL,) * 2)
+    for time_s in range(10):
+        findings.add(Output(contact=contact), time_s, info)
+    assert [alarm.detail for alarm in findings.alarms.alarms()] == details

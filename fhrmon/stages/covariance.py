@@ -13,7 +13,7 @@ LOCAL_HOPS = 5
 SETTLING_HOPS = 3  # a hop's matrix is final once the local window is centred on it
 KEPT_HOPS = 44  # the longest window that is searched
 LONG_RUN_HOPS = 80
-LONG_RUN_SHARE = 0.8
+LONG_RUN_SHARE = 0.5
 OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power
 
 # Tapered, overlapping windows keep the matrix positive definite, whatever the input.

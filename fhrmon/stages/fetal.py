@@ -23,6 +23,7 @@ PROBATION_BEATS, PROBATION = 3, samples(6)
 NOISE_SCORE, HEAD_START_SHARE, LONGEST_HEAD_START = 50.0, 0.15, 8.0
 LOST_AFTER = samples(2)  # without a beat
 DOUBT_LASTS = samples(15)  # how long "possibly maternal" stands without a new reason
+IN_STEP_DOUBT_LASTS = samples(120)  # a fetus that stays in step is cancelled along with her
 
 
 class FetalTracker:
@@ -94,7 +95,7 @@ class FetalTracker:
         if challenger.has_beats_between():
             return False
         if not self._mother_check.admits(challenger):
-            self._doubt_until = self._combiner.end + DOUBT_LASTS
+            self._doubt_until = max(self._doubt_until, self._combiner.end + DOUBT_LASTS)
             return False
         self.track = challenger
         self.reporter.interrupt()
@@ -103,8 +104,10 @@ class FetalTracker:
     def _report(self, step: Step, track: Track) -> None:
         if step.seen:
             allowed = self._mother_check.allows(track)
-            doubt = self._mother_check.in_step or not allowed
-            self._doubt_until = self._combiner.end + (DOUBT_LASTS if doubt else 0)
+            doubt = (
+                IN_STEP_DOUBT_LASTS if self._mother_check.in_step else DOUBT_LASTS * (not allowed)
+            )
+            self._doubt_until = self._combiner.end + doubt
             self.state = State.TRACKING if allowed else State.POSSIBLY_MATERNAL
             if allowed:
                 self.beats.add(step.position)

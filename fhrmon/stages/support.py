@@ -20,9 +20,10 @@ CHOICE_COST = 1.0  # the path had its pick of noise peaks
 EXPECTED_Z = (2.5, 4.5)  # a beat is held against noise as if it were this clear
 RIVAL_SHARE = 0.8  # of a step's height
 RAREST = 6.0  # the support of a peak that has no rival in the window
-MOST_RIVALS = 0.4  # per step; with more full-sized peaks off the path, it is no heart
+MOST_RIVALS = 0.7  # per step; with more full-sized peaks off the path, it is no heart
 FULL_HEIGHT, FULL_Z = 0.7, 3.3
 CROWDED = -1.0
+PRESENT_COST_SHARE = 0.7  # a heart that is known to be there may be a little less regular
 HERS = -0.3  # at most, so that a track that only follows the mother fades
 HIDDEN = -2.0
 CLEAR_OF_HER, CLEAR_OF_HER_Z = 1.5, 5.0
@@ -59,9 +60,9 @@ def judge(
     for position, height, clarity, _ in steps:
         rr, z = position - taken[-1], height * clarity
         cost = rr_cost(rr, taken[-1] - taken[-2], taken[-2] - taken[-3], usual_rr)
-        support = _support(
-            height, clarity, rr, cost, count_rivals(found, path, 0.0, RIVAL_SHARE * z)
-        )
+        n_rivals = count_rivals(found, path, 0.0, RIVAL_SHARE * z)
+        share = PRESENT_COST_SHARE if present and cost < HIGHEST_RR_COST / 2 else 1.0
+        support = _support(height, clarity, rr, share * cost, n_rivals)
         if crowded:
             support = min(support, CROWDED)
         if hers := may_be_hers(position, taken, maternal):

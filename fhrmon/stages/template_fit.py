@@ -14,7 +14,7 @@ CENTRE = PAD + BEFORE
 QRS = samples(0.06)  # to each side of the R peak
 FIT_REACH = QRS + PAD
 LARGEST_SHIFT = 4
-P_UNTIL = CENTRE - QRS
+PR_SEGMENT = (CENTRE - samples(0.1), CENTRE - samples(0.04))  # lies somewhere in here
 P_STIFFNESS = 0.02
 FADE = 10  # samples over which a beat's ends, and the fit to its QRS, fade out
 # How much a lead's QRS is expected to vary. The fit goes no further than noise allows, so that it
@@ -42,10 +42,10 @@ def draw(
     shift = _best_shift(
         template, rows, usable, CENTRE - QRS, CENTRE + QRS, part, LARGEST_SHIFT, 0.1
     )
-    p_from, p_shift = max(own_from, PAD + FADE), shift
-    if p_from < P_UNTIL - FADE:  # the PR interval varies, so the P wave has a shift of its own
-        p_shift = _best_shift(template, rows, usable, p_from, P_UNTIL, shift, PAD, P_STIFFNESS)
-    beat, p_wave = np.empty(LENGTH), np.empty(P_UNTIL + FADE)
+    p_from, p_until, p_shift = max(own_from, PAD + FADE), _end_of_p_wave(template), shift
+    if p_from < p_until - FADE:  # the PR interval varies, so the P wave has a shift of its own
+        p_shift = _best_shift(template, rows, usable, p_from, p_until, shift, PAD, P_STIFFNESS)
+    beat, p_wave = np.empty(LENGTH), np.empty(p_until + FADE // 2)
     n_leads, clearness = 0, 0.0
     for lead in range(template.shape[1]):
         _shifted(template[:, lead], -shift, beat)
@@ -60,6 +60,20 @@ def draw(
             fade = min(min(row - PAD, LENGTH - PAD - row) / FADE, 1.0)
             canvas[row, lead] = beat[row] * max(fade, 0.0) * usable[lead]
     return shift, n_leads / clearness if clearness > 0 else 0.0
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _end_of_p_wave(template: Array) -> int:
+    """The quietest place before the QRS, so that the P wave's shift moves no part of that."""
+    quietest, least = PR_SEGMENT[0], 1e300
+    for middle in range(PR_SEGMENT[0], PR_SEGMENT[1], 2):
+        power = 0.0
+        for row in range(middle - FADE // 2, middle + FADE // 2):
+            for lead in range(template.shape[1]):
+                power += (template[row + 1, lead] - template[row - 1, lead]) ** 2
+        if power < least:
+            quietest, least = middle, power
+    return quietest
 
 
 @njit(cache=True, nogil=True, fastmath=True)

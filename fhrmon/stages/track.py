@@ -123,7 +123,7 @@ class Track:
         return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
 
     def _may_step(self, start: int, first: int, stop: int) -> bool:
-        """Whether a beat is due or a peak stands there. Most hops have neither, and need no search."""
+        """Whether a beat is due or a peak stands there. Most hops have neither."""
         soonest_rr = min(self.positions[-1] - self.positions[-2], self.usual_rr)
         if start + stop > self.positions[-1] + (1 - 2 * DUE) * soonest_rr:
             return True

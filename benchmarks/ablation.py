@@ -74,18 +74,20 @@ def row(part: str) -> str:
     with ExitStack() as stack:
         for name, replacement in without.patches.items():
             stack.enter_context(patch(f"fhrmon.stages.{name}", replacement))
-        set_a = [record.score(times(record)).f1 for record in datasets.set_a()]
+        found = [(record, times(record)) for record in datasets.set_a()]
         labours = [record.score(times(record)).f1 for record in datasets.labours()]
         invented = sum(len(times(mixture(name))) for name in NO_FETUS)
+    set_a = [record.score(beats).f1 for record, beats in found]
+    first_s = np.mean([min(beats, default=record.duration_s) for record, beats in found])
     f1 = " | ".join(f"{each:.3f}" for each in (np.mean(set_a), min(set_a), np.mean(labours)))
-    return f"| {part} | {f1} | {invented} |"
+    return f"| {part} | {f1} | {first_s:.1f} | {invented} |"
 
 
 def main() -> None:
     """Print the table."""
     warm_up()
-    print("| Taken out | Set-a mean | Set-a lowest | Labours mean | Invented beats |")
-    print("|---|---|---|---|---|")
+    print("| Taken out | Set-a mean | Set-a lowest | Labours mean | First beat (s) | Invented |")
+    print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
         for line in pool.map(row, PARTS):
             print(line, flush=True)

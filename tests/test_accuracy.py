@@ -85,6 +85,19 @@ def test_case_on_the_model(name):
     assert result.passed, result
 
 
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        pytest.param("turning", 3, id="the old track goes silent"),
+        pytest.param("steady-240", 2, id="every third fetal beat keeps the mother's rate"),
+        pytest.param("steady-50", 2, id="the first seconds hold three fetal beats"),
+    ],
+)
+def test_awkward_draws_of_the_model(name, seed):
+    result = outcome(simulated(name, seed))
+    assert result.passed, result
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_case_on_real_signals(name, data):
     result = outcome(mixture(name, seed=1, data=data))

@@ -90,7 +90,8 @@ class FetalTracker:
     def _promote(self, challenger: Track) -> bool:
         """Take a confirmed challenger as the track, unless it is hers or contradicts a live one."""
         track = self.track
-        if track and track.presence.present and not challenger.follows(track.positions):
+        live = track and track.presence.present and self.state is State.TRACKING
+        if track and live and not challenger.follows(track.positions):
             return False
         if challenger.has_beats_between():
             return False
@@ -129,7 +130,7 @@ class FetalTracker:
         if challenger is None:
             return False
         young = self._combiner.end - challenger.born < PROBATION
-        promising = challenger.presence.outlook > TO_REPORT
+        promising = challenger.presence.outlook > TO_REPORT and challenger.n_hers < 2
         recent = self._combiner.end - challenger.positions[-1] < WINDOW
         return (young and challenger.n_judged < PROBATION_BEATS) or (promising and recent)
 

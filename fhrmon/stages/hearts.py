@@ -27,6 +27,7 @@ class Heart:
     """Where within `HOP` its hops end: just behind the stage before, so that it need not wait."""
 
 
-# The RR limits leave room for variability and premature beats beyond 50-240 bpm.
+# The RR limits leave room for variability and premature beats beyond 50-240 bpm. The search
+# for the mother must follow the fastest fetus too, or it would take every third beat for hers.
 FETUS = Heart(7, 2, 0.015, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 10, 44)
-MOTHER = Heart(5, 6, 0.03, 0.28 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 4, 80)
+MOTHER = Heart(5, 6, 0.03, 0.22 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 6, 80)

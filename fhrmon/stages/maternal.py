@@ -98,7 +98,9 @@ class MaternalTracker:
         search = Search(self._combiner, MOTHER, [])
         first = _credible(search)
         shape = self._shape(first.positions.tolist()) if first else None
-        if first is None or shape is None or identity.is_surely_adult(shape):
+        if first is None or shape is None:
+            return None
+        if identity.is_surely_adult(shape):
             return first
         search.remove(first)
         second = _credible(search)

@@ -58,6 +58,8 @@ class Track:
         self.usual_rr = rhythm.rr
         self.born = combiner.end
         self.n_judged = 0
+        self.n_hers = 0
+        """How many steps in a row may have been the mother's."""
         self.strength = float(np.median(rhythm.z.clip(0, STRONGEST_Z)))
         """The running mean of z, away from the mother."""
         self.signal, self.noise = np.zeros(WINDOW), np.zeros(WINDOW // HOP)
@@ -133,6 +135,7 @@ class Track:
         position, presence = start + step.position, self.presence
         held_out = position >= self.born
         self.n_judged += held_out
+        self.n_hers = self.n_hers + 1 if step.may_be_hers else 0
         if not step.may_be_hers:
             self.strength += STRENGTH_RATE * (min(step.z, STRONGEST_Z) - self.strength)
         overdue = position - self._last_clear > max(OVERDUE, 1.5 * self.usual_rr)

@@ -100,11 +100,18 @@ def test_flush_hands_over_the_last_beats_and_ends_the_stream():
 def test_any_rate_and_number_of_leads(fs, n_leads):
     samples, simulation = play()
     rng = np.random.default_rng(0)
-    mix = rng.normal(size=(8, n_leads)) if n_leads > 8 else np.eye(8)[:, 1 : 1 + n_leads]
+    mix = rng.normal(size=(8, n_leads)) if n_leads > 8 else np.eye(8)[:, -n_leads:]
     leads = resample_poly(samples @ mix, fs, FS, axis=0, padtype="line")
     results = outputs(leads + 0.3 * rng.normal(size=leads.shape), fs=fs)
     assert score(simulation.fetal_times, times(fetal(results)), 20).f1 == 1
     assert all(70 < beat.bpm < 95 for beat in maternal(results) if beat.bpm)
+
+
+def test_one_lead_that_barely_shows_the_fetus_waits_longer_and_then_misses_little():
+    samples, simulation = play(seconds=40)
+    found = times(fetal(outputs(samples[:, 1:2])))
+    assert 6 < found[0] < 15
+    assert match(simulation.fetal_times, found).counts(found[0], 38).f1 > 0.95
 
 
 def test_a_gap_gives_no_beats_and_no_interval_across_it():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from scipy.signal import butter
 
 from fhrmon.settings import Settings
@@ -111,7 +112,8 @@ class MaternalTracker:
                 if identity.is_fetal(other, shape):
                     return first
                 if identity.is_fetal(shape, other):
-                    return second
+                    # One lead cannot null a stronger fetus, and her track would slide onto it.
+                    return second if np.count_nonzero(self._combiner.levels) > 1 else None
         # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
             self._lone_fetus = shape if identity.is_fetal(shape, None) else None

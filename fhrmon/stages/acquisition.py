@@ -15,8 +15,8 @@ from fhrmon.stages import mean_beat
 from fhrmon.stages.candidates import CLARITY, HEIGHT, MOTHER_REACH, POSITION, find_candidates
 from fhrmon.stages.combiner import Combiner, measure_noise
 from fhrmon.stages.hearts import Heart
-from fhrmon.stages.identity import may_be_hers
 from fhrmon.stages.leftovers import assumed_leftovers, measure_leftovers
+from fhrmon.stages.phase_lock import may_be_hers
 from fhrmon.stages.streams import FS, HOP, Array
 from fhrmon.stages.tocds import cumulant_level_db
 from fhrmon.stages.viterbi import best_path

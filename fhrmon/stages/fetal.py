@@ -6,8 +6,8 @@ from fhrmon.stages import acquisition
 from fhrmon.stages.combiner import Combiner
 from fhrmon.stages.covariance import SETTLING_HOPS
 from fhrmon.stages.hearts import FETUS
-from fhrmon.stages.identity import is_locked
 from fhrmon.stages.mother_check import MotherCheck
+from fhrmon.stages.phase_lock import is_locked
 from fhrmon.stages.presence import TO_REPORT
 from fhrmon.stages.reporting import Reporter
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples

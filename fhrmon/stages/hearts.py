@@ -27,7 +27,27 @@ class Heart:
     """Where within `HOP` its hops end: just behind the stage before, so that it need not wait."""
 
 
-# The RR limits leave room for variability and premature beats beyond 50-240 bpm. The search
-# for the mother must follow the fastest fetus too, or it would take every third beat for hers.
-FETUS = Heart(7, 2, 0.015, 0.2 * FS, 1.32 * FS, samples(0.66), samples(0.04), 40, 10, 44)
-MOTHER = Heart(5, 6, 0.03, 0.22 * FS, 1.7 * FS, samples(0.22), samples(0.02), 30, 6, 80)
+FETUS = Heart(
+    taps=7,
+    spacing=2,
+    loading=0.015,
+    shortest_rr=0.2 * FS,  # room for premature beats and variability beyond 50-240 bpm
+    longest_rr=1.32 * FS,
+    lag=samples(0.66),
+    slack=samples(0.04),
+    memory_beats=40,
+    guesses=10,
+    phase=44,
+)
+MOTHER = Heart(
+    taps=5,
+    spacing=6,
+    loading=0.03,
+    shortest_rr=0.22 * FS,  # or the search would take every third beat of a fast fetus for hers
+    longest_rr=1.7 * FS,
+    lag=samples(0.22),
+    slack=samples(0.02),
+    memory_beats=30,
+    guesses=6,
+    phase=80,
+)

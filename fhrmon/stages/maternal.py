@@ -14,6 +14,7 @@ from fhrmon.stages.filters import SosFilter
 from fhrmon.stages.hearts import MOTHER
 from fhrmon.stages.presence import TO_CONFIRM
 from fhrmon.stages.reporting import Reporter
+from fhrmon.stages.shape import Shape, shape_at
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples
 from fhrmon.stages.track import Track
 
@@ -41,7 +42,7 @@ class MaternalTracker:
         self._track: Track | None = None
         self._next_search = FIRST_SEARCH
         self._pause = SEARCH_EVERY
-        self._lone_fetus: identity.Shape | None = None
+        self._lone_fetus: Shape | None = None
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
         self.delay_s = self._low_band.delay_s + behind / FS
 
@@ -119,11 +120,9 @@ class MaternalTracker:
             self._lone_fetus = shape if identity.is_fetal(shape, None) else None
         return None if self._lone_fetus else first
 
-    def _shape(
-        self, positions: Sequence[float], others: Sequence[float] = ()
-    ) -> identity.Shape | None:
+    def _shape(self, positions: Sequence[float], others: Sequence[float] = ()) -> Shape | None:
         end = self._combiner.end
-        return identity.shape_at(self._leads, positions, max(end - WINDOW, 0), end, others)
+        return shape_at(self._leads, positions, max(end - WINDOW, 0), end, others)
 
 
 def _credible(search: Search) -> Rhythm | None:

@@ -1,8 +1,9 @@
 """Keeps watch that the rhythm followed as the fetus is not the mother's."""
 
-from fhrmon.stages import identity
+from fhrmon.stages import identity, phase_lock
 from fhrmon.stages.acquisition import WINDOW
 from fhrmon.stages.combiner import Combiner
+from fhrmon.stages.shape import Shape, shape_at
 from fhrmon.stages.streams import FS, BeatLog, Signal, samples
 from fhrmon.stages.track import Track
 
@@ -19,7 +20,7 @@ class MotherCheck:
 
     def __init__(self, combiner: Combiner, maternal: BeatLog, leads: Signal | None) -> None:
         self._combiner, self._maternal, self._leads = combiner, maternal, leads
-        self._fetal_shape: identity.Shape | None = None
+        self._fetal_shape: Shape | None = None
         self._looks_fetal = False
         self._next_check = 0
         self._locked_since: int | None = None
@@ -52,21 +53,19 @@ class MotherCheck:
     def _is_locked(self, track: Track) -> bool:
         beats = list(track.positions)[-LOCK_BEATS:]
         maternal = self._maternal.between(beats[0] - FS, self._combiner.end)
-        return identity.is_locked(beats, maternal) or identity.includes(beats, maternal)
+        return phase_lock.is_locked(beats, maternal) or phase_lock.includes(beats, maternal)
 
-    def _is_fetal(self, track: Track, known: identity.Shape | None) -> bool:
+    def _is_fetal(self, track: Track, known: Shape | None) -> bool:
         """A fetus that is `known` stays one at any rate, as long as it looks the same."""
         if self._leads is None:
             return True
         span = max(self._combiner.end - WINDOW, self._combiner.start), self._combiner.end
-        heart = identity.shape_at(self._combiner.leads, track.positions, *span)
+        heart = shape_at(self._combiner.leads, track.positions, *span)
         if heart is None:
             return False
         if known and identity.looks_unchanged(heart, known):
             return True
-        mother = identity.shape_at(
-            self._leads, self._maternal.between(*span), *span, track.positions
-        )
+        mother = shape_at(self._leads, self._maternal.between(*span), *span, track.positions)
         if not known and not _stands_apart(heart, mother, track):
             return False
         if fetal := identity.is_fetal(heart, mother):
@@ -74,7 +73,7 @@ class MotherCheck:
         return fetal
 
 
-def _stands_apart(heart: identity.Shape, mother: identity.Shape | None, track: Track) -> bool:
+def _stands_apart(heart: Shape, mother: Shape | None, track: Track) -> bool:
     """A new fetus must be clear if it has the mother's rate, or if there is no mother."""
     if identity.could_be_muscle(heart):
         return False

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fhrmon.stages.candidates import CLARITY, count_rivals
-from fhrmon.stages.identity import may_be_hers
+from fhrmon.stages.phase_lock import may_be_hers
 from fhrmon.stages.streams import Array
 from fhrmon.stages.viterbi import (
     CLEAREST,
@@ -15,18 +15,19 @@ from fhrmon.stages.viterbi import (
 )
 
 MOST_SUPPORT = 5.0  # from one beat, so that a few artefacts cannot make a rhythm
-MOST_DOUBT = 7.0
+MOST_DOUBT = 7.0  # from one missing beat, so that a dropped beat does not end a track
 CHOICE_COST = 1.0  # the path had its pick of noise peaks
 EXPECTED_Z = (2.5, 4.5)  # a beat is held against noise as if it were this clear
 RIVAL_SHARE = 0.8  # of a step's height
 RAREST = 6.0  # the support of a peak that has no rival in the window
 MOST_RIVALS = 0.7  # per step; with more full-sized peaks off the path, it is no heart
 FULL_HEIGHT, FULL_Z = 0.7, 3.3
-CROWDED = -1.0
+CROWDED = -1.0  # the most support then
+UNSEEN_RIVALS = 0.3  # so that a window without a rival does not prove that there are none
 PRESENT_COST_SHARE = 0.7  # a heart that is known to be there may be a little less regular
 HERS = -0.3  # at most, so that a track that only follows the mother fades
-HIDDEN = -2.0
-CLEAR_OF_HER, CLEAR_OF_HER_Z = 1.5, 5.0
+HIDDEN = -2.0  # at least, as her QRS may hide a beat
+CLEAR_OF_HER, CLEAR_OF_HER_Z = 1.5, 5.0  # a known heart may pass through her rate
 
 
 class Judged(NamedTuple):
@@ -66,7 +67,6 @@ def judge(
         if crowded:
             support = min(support, CROWDED)
         if hers := may_be_hers(position, taken, maternal):
-            # A heart that is being followed may pass through her rate, and her QRS may hide it.
             clear = present and z > CLEAR_OF_HER_Z and height > HALF_HEIGHT
             support = min(max(support, HIDDEN - cost), CLEAR_OF_HER if clear else HERS)
         judged.append(Judged(position, height, z, cost, support, hers))
@@ -90,7 +90,7 @@ def _support(height: float, clarity: float, rr: float, cost: float, n_rivals: in
     above_noise = expected_z * (height * clarity - expected_z / 2) - CHOICE_COST - slowness
     as_high_as_usual = min(clarity, CLEAREST) ** 2 * (height - HALF_HEIGHT)
     # Noise that is full of spikes has a high peak wherever a beat is due.
-    rare = RAREST - math.log(1 + n_rivals / 0.3) - slowness
+    rare = RAREST - math.log(1 + n_rivals / UNSEEN_RIVALS) - slowness
     for_skipping = max(cost - HIGHEST_RR_COST, 0.0)
     support = min(above_noise, as_high_as_usual, rare) - cost
     return min(max(support, -MOST_DOUBT - for_skipping), MOST_SUPPORT)

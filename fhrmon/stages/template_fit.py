@@ -13,9 +13,9 @@ LENGTH = PAD + BEFORE + AFTER + PAD
 CENTRE = PAD + BEFORE
 QRS = samples(0.06)  # to each side of the R peak
 FIT_REACH = QRS + PAD
-LARGEST_SHIFT = 4
+LARGEST_SHIFT = 4  # samples
 PR_SEGMENT = (CENTRE - samples(0.1), CENTRE - samples(0.04))  # lies somewhere in here
-P_STIFFNESS = 0.02
+QRS_STIFFNESS, P_STIFFNESS = 0.1, 0.02  # the price of a shift, per sample squared
 FADE = 10  # samples over which a beat's ends, and the fit to its QRS, fade out
 # How much a lead's QRS is expected to vary. The fit goes no further than noise allows, so that it
 # does not swallow a fetal QRS that falls on the mother's.
@@ -40,7 +40,7 @@ def draw(
 ) -> tuple[float, float]:
     """Draw the fitted beat. Return its shift from `CENTRE`, and the share of its power left."""
     shift = _best_shift(
-        template, rows, usable, CENTRE - QRS, CENTRE + QRS, part, LARGEST_SHIFT, 0.1
+        template, rows, usable, CENTRE - QRS, CENTRE + QRS, part, LARGEST_SHIFT, QRS_STIFFNESS
     )
     p_from, p_until, p_shift = max(own_from, PAD + FADE), _end_of_p_wave(template), shift
     if p_from < p_until - FADE:  # the PR interval varies, so the P wave has a shift of its own

@@ -20,17 +20,18 @@ from fhrmon.stages.support import Judged, judge
 from fhrmon.stages.viterbi import DUE, HALF_HEIGHT, best_path
 
 WINDOW = 20 * HOP  # holds three beats at the lowest rate
+# Heights are shares of the typical beat's.
 LOWEST_HEIGHT = 0.25
-CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0
-SHRUNK_HEIGHT, SHRUNK_Z = 0.2, 3.5
+CLEAR_HEIGHT, CLEAR_Z = 0.55, 2.0  # a beat that shows that the heart still goes
+SHRUNK_HEIGHT, SHRUNK_Z = 0.2, 3.5  # enough on the mother's QRS, or half as high with this z
 DUE_ODDS = 3.2  # the log odds that a beat which is due does come
 SUREST_CLARITY = 4.5  # beyond this, the beats' own scatter matters more than the noise
 OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
 LARGEST_R_DRIFT = 0.04  # samples per beat
 STRENGTH_RATE, STRONGEST_Z = 0.15, 6.0
-BETWEEN_REACH = 6  # samples
-LIKE_HEIGHT = 0.6
+BETWEEN_REACH = 6  # samples around the middle of an interval
+LIKE_HEIGHT = 0.6  # noise there stays well below this
 REMEMBERED_STEPS = 24
 
 

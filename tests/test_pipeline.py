@@ -157,6 +157,11 @@ def test_the_mother_is_not_taken_for_the_fetus_when_she_is_the_faster_and_the_sm
     assert score(simulation.maternal_times, times(maternal(results)), 30).f1 > 0.97
 
 
+def test_no_maternal_beat_is_lost_where_a_fetal_beat_falls_on_it():
+    samples, simulation = play("bradycardia", 36)
+    assert score(simulation.maternal_times, times(maternal(outputs(samples))), 36).f1 == 1
+
+
 def test_a_change_of_threshold_acts_within_a_second():
     samples, _ = play("signal-loss", 20)
     pipeline = Pipeline(FS, 1)

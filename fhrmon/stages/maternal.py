@@ -113,8 +113,9 @@ class MaternalTracker:
                 if identity.is_fetal(other, shape):
                     return first
                 if identity.is_fetal(shape, other):
-                    # One lead cannot null a stronger fetus, and her track would slide onto it.
-                    return second if np.count_nonzero(self._combiner.levels) > 1 else None
+                    # One lead cannot null a larger fetus, and her track would slide onto it.
+                    one_lead = np.count_nonzero(self._combiner.levels) == 1
+                    return None if one_lead and shape.size_uv > other.size_uv else second
         # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
             self._lone_fetus = shape if identity.is_fetal(shape, None) else None

@@ -42,6 +42,15 @@ def test_maternal_beats(set_a):
     assert np.mean(f1) >= 0.99
 
 
+def test_in_one_lead_a_fetus_as_large_as_the_mother_is_not_taken_for_her(data):
+    records = {record.name: record for record in datasets.labours(data)}
+    for name, lead in [("r01", 1), ("r08", 3), ("silesia-r2", 1), ("silesia-r5", 1)]:
+        record = records[name]
+        run = run_pipeline([record.samples[:, [lead]]], record.fs, 1, chunk_s=1.0)
+        assert record.score(run.fetal_times).f1 >= 0.99
+        assert sum(beat.bpm > 115 for beat in run.maternal_beats if beat.bpm) <= 5
+
+
 def test_labours(data):
     records = datasets.labours(data)
     assert len(records) == 8

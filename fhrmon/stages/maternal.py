@@ -26,7 +26,6 @@ LONGEST_BETWEEN_REVIEWS = samples(60)
 TOCDS_THRESHOLD_DB = 3.0
 CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT = 35.0, 5.0  # noise does not reach both
 SAME_RATE = 0.08
-QUICKENED = 0.75  # of her interval at the last review: her track may have slid onto the fetus
 LARGER_IN_ONE_LEAD = 1.4  # one lead cannot null the fetus, so she must stand this far above it
 LOWEST_Z = 2.5
 WORTH_CANCELLING_Z, WORTH_CANCELLING_HEIGHT = 5.0, 0.5  # even if her rhythm is in doubt
@@ -44,7 +43,6 @@ class MaternalTracker:
         self._track: Track | None = None
         self._next_search = FIRST_SEARCH
         self._pause = SEARCH_EVERY
-        self._reviewed_rr = 0.0
         self._lone_fetus: Shape | None = None
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
         self.delay_s = self._low_band.delay_s + behind / FS
@@ -72,8 +70,6 @@ class MaternalTracker:
         if self._pause > LONGEST_PAUSE and not self._is_present():
             self._pause = SEARCH_EVERY
             self._next_search = min(self._next_search, self._combiner.end + SEARCH_EVERY)
-        if track.usual_rr < QUICKENED * self._reviewed_rr:
-            self._pause, self._next_search = SEARCH_EVERY, self._combiner.end
 
     def _is_present(self) -> bool:
         recent = self._combiner.end - self.reporter.last_position < 2.5 * MOTHER.longest_rr
@@ -86,7 +82,6 @@ class MaternalTracker:
         end, followed = self._combiner.end, self._track if self._is_present() else None
         self._next_search = end + self._pause
         self._pause = min(2 * self._pause, LONGEST_BETWEEN_REVIEWS if followed else LONGEST_PAUSE)
-        self._reviewed_rr = self._track.usual_rr if self._track else 0.0
         shape = self._shape(followed.positions) if followed else None
         if shape and identity.is_surely_adult(shape):
             return
@@ -95,7 +90,6 @@ class MaternalTracker:
             return
         self._track = Track(self._combiner, MOTHER, rhythm, TO_CONFIRM)
         self._pause, self._next_search = 4 * SEARCH_EVERY, end + 2 * SEARCH_EVERY
-        self._reviewed_rr = rhythm.rr
         self.reporter.interrupt()
         if end == FIRST_SEARCH:  # nothing has been decided yet, so these can still be cancelled
             for position in rhythm.positions[rhythm.z > LOWEST_Z].tolist():

@@ -183,6 +183,7 @@ def test_a_seek_keeps_the_files_time_and_repeats_no_beat(start, demo, tmp_path):
 
     found = replay.fetal.between()
     assert (np.diff(found.times) > 0.2).all()
+    assert match(true_times(40), found.times).counts(26, 38).f1 == 1
     pipeline = Pipeline(500, 8)
     rest = open_recording(demo.options.record).read()[round(15.5 * 500) :]
     afresh = pipeline.process(rest).fetal_beats + pipeline.flush().fetal_beats

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from drivers.source import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
 from fhrmon.chain import Chain
 from fhrmon.results import Output, Trace, Traces
 from fhrmon.settings import Settings
 from fhrmon.stages.streams import FS, HOP, MAX_ADVANCE, Array, Signal
 from fhrmon.warmup import warm_up
 
-LOWEST_FS, HIGHEST_FS = 200, 16_000
 MOST_LEADS = 32
 MOST_STEPS_AT_ONCE = 5  # far less than the stages remember
 FLUSH_S = 3.0  # more than any chain's delay
@@ -118,8 +118,10 @@ class Pipeline:
 
 
 def _check_layout(fs: float, n_channels: int, chest_leads: Sequence[int]) -> None:
-    if not LOWEST_FS <= fs <= HIGHEST_FS:
-        raise ValueError(f"The sample rate is {fs:g} Hz: give {LOWEST_FS} to {HIGHEST_FS} Hz.")
+    if not LOWEST_RATE_HZ <= fs <= HIGHEST_RATE_HZ:
+        raise ValueError(
+            f"The sample rate is {fs:g} Hz: give {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz."
+        )
     if not 1 <= n_channels <= MOST_LEADS:
         raise ValueError(f"There are {n_channels} leads: use 1 to {MOST_LEADS} of them.")
     if any(not 0 <= lead < n_channels for lead in chest_leads):

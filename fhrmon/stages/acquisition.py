@@ -8,6 +8,7 @@ other parts, because a filter flatters the picks that it was fitted to.
 
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median_high
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Rhythm:
     @property
     def rr(self) -> float:
         """The median interval, in samples."""
-        return _middle(np.diff(self.positions))
+        return median_high(np.diff(self.positions).tolist())
 
 
 class Search:
@@ -107,7 +108,7 @@ class Search:
         # The highest peak of most seconds is a beat, and a little above the typical one.
         highest = self._signal[: self._length // FS * FS].reshape(-1, FS).max(axis=1)
         measure_noise(self._signal, self._noise, len(self._noise))
-        return self._path(0.8 * _middle(highest), np.empty(0))
+        return self._path(0.8 * median_high(highest.tolist()), np.empty(0))
 
     def _refined(self, beats: Array) -> Rhythm | None:
         edges = [self._length // HOP * part // PARTS * HOP for part in range(PARTS + 1)]
@@ -120,13 +121,14 @@ class Search:
                 elsewhere = (positions < start) | (positions >= stop)
                 self._enhance(self._average(positions, weights * elsewhere), start, stop)
             measure_noise(self._signal, self._noise, len(self._noise))
-            typical = max(_middle(self._signal[positions.round().astype(int)]), 0.2)
+            typical = max(median_high(self._signal[positions.round().astype(int)].tolist()), 0.2)
             beats = self._path(typical, positions)
         if len(beats) < 3:
             return None
         weights = self._weights(beats)
         positions, z = self._centred(beats, weights), beats[:, HEIGHT] * beats[:, CLARITY]
-        mean, typical = self._average(positions, weights), typical * _middle(beats[:, HEIGHT])
+        mean = self._average(positions, weights)
+        typical *= median_high(beats[:, HEIGHT].tolist())
         return Rhythm(positions + self._start, z, mean, max(typical, 0.2), self._score(beats))
 
     def _enhance(self, beat: Array, start: int, stop: int) -> None:
@@ -154,8 +156,8 @@ class Search:
         return (beats[:, POSITION] + shift).clip(0, self._length - 1)
 
     def _same(self, beats: Array, rhythm: Rhythm) -> bool:
-        distances = np.abs(np.subtract.outer(beats[:, POSITION] + self._start, rhythm.positions))
-        return bool((distances < mean_beat.HALF / 2).sum() >= 0.8 * len(rhythm.positions))
+        n_shared = mean_beat.count_shared(beats[:, POSITION] + self._start, rhythm.positions)
+        return n_shared >= 0.8 * len(rhythm.positions)
 
     def _score(self, beats: Array) -> float:
         """The log-likelihood of beats of height 3 over Gaussian noise, less what may be hers."""
@@ -166,7 +168,3 @@ class Search:
             total += min(3 * z - 4.5, 1.0 if hers else np.inf) - rr_cost
             earlier.append(position)
         return total
-
-
-def _middle(values: Array) -> float:
-    return float(np.sort(values)[len(values) // 2])

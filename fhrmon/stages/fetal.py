@@ -105,10 +105,11 @@ class FetalTracker:
     def _report(self, step: Step, track: Track) -> None:
         if step.seen:
             allowed = self._mother_check.allows(track)
-            doubt = (
-                IN_STEP_DOUBT_LASTS if self._mother_check.in_step else DOUBT_LASTS * (not allowed)
-            )
-            self._doubt_until = self._combiner.end + doubt
+            self._doubt_until = self._combiner.end
+            if self._mother_check.in_step:
+                self._doubt_until += IN_STEP_DOUBT_LASTS
+            elif not allowed:
+                self._doubt_until += DOUBT_LASTS
             self.state = State.TRACKING if allowed else State.POSSIBLY_MATERNAL
             if allowed:
                 self.beats.add(step.position)

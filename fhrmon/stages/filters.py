@@ -31,6 +31,13 @@ class SosFilter:
             _filter(rows, self._sos, self._state, self.output.extend(stop - start))
 
 
+def filtered_backwards(rows: Array, sos: Array) -> Array:
+    """Filter a short stretch from its last row to its first, starting at rest."""
+    output = np.empty(rows.shape)
+    _filter(rows[::-1].copy(), sos, np.zeros((len(sos), 2, rows.shape[1])), output)
+    return output[::-1].copy()
+
+
 @njit(cache=True, nogil=True)
 def _filter(rows: Array, sos: Array, state: Array, output: Array) -> None:
     for section in range(len(sos)):

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 from numba import njit
+from numpy.typing import ArrayLike
 
 from fhrmon.stages.conditioning import QRS_SOS
+from fhrmon.stages.filters import filtered_backwards
 from fhrmon.stages.streams import Array
 
 HALF = 25  # samples to each side of the R peak
@@ -69,17 +71,9 @@ def r_peak(mean: Array, levels: Array) -> float:
 
     The high-pass filter turns an R wave into two lobes. Running it backwards undoes that.
     """
-    return off_centre(_filtered_backwards(mean, QRS_SOS[0]), levels)
+    return off_centre(filtered_backwards(mean, QRS_SOS), levels)
 
 
-@njit(cache=True, nogil=True)
-def _filtered_backwards(mean: Array, section: Array) -> Array:
-    b0, b1, b2, _, a1, a2 = section
-    output = np.empty_like(mean)
-    for lead in range(mean.shape[1]):
-        first, second = 0.0, 0.0
-        for row in range(LENGTH - 1, -1, -1):
-            value = mean[row, lead]
-            output[row, lead] = result = b0 * value + first
-            first, second = b1 * value - a1 * result + second, b2 * value - a2 * result
-    return output
+def count_shared(beats: ArrayLike, others: ArrayLike) -> int:
+    """How many of `beats` lie on the same QRS as one of `others`."""
+    return int((np.abs(np.subtract.outer(beats, others)) < HALF / 2).sum())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median_high
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def shape_at(
     if not spectrum.any():
         return None
     size_uv = np.ptp(mean, axis=0)[clearness >= clearness.max() / 4].max()
-    bpm = 60 * FS / float(np.sort(np.diff(inside))[(len(inside) - 1) // 2])
+    bpm = 60 * FS / median_high(np.diff(inside).tolist())
     lead = clearness.argmax()
     steadiness = _steadiness(rows[:, lead], inside, mean[:, lead])
     return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm, steadiness)

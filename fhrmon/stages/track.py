@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -80,8 +81,7 @@ class Track:
 
     def follows(self, beats: Sequence[float]) -> bool:
         """Whether the latest steps are among `beats`."""
-        distances = np.subtract.outer(list(self.positions)[-5:], beats)
-        return bool((np.abs(distances) < mean_beat.HALF / 2).sum() >= 4)
+        return mean_beat.count_shared(list(self.positions)[-5:], beats) >= 4
 
     def has_beats_between(self) -> bool:
         """Whether like peaks halve or third the intervals: the source is faster than the path."""
@@ -146,7 +146,7 @@ class Track:
         visible = step.z >= lowest_z and _is_high_enough(step)
         if visible and held_out:
             self._intervals.append(min(position - self.positions[-1], self._heart.longest_rr))
-            self.usual_rr = sorted(self._intervals)[len(self._intervals) // 2]
+            self.usual_rr = median_high(self._intervals)
             if may_report or not presence.confirmed:  # a lost heart's beat is kept for its return
                 self._learn(position, step.height, NEAR_MOTHER_WEIGHT if step.may_be_hers else 1.0)
         self.positions.append(position)
@@ -155,9 +155,8 @@ class Track:
         return Step(position, position + self._r_offset, *measures, seen)
 
     def _learn(self, position: float, height: float, weight: float) -> None:
-        self._typical *= 1 + max(TYPICAL_RATE, 1 / (self.n_judged + 4)) * weight * (
-            min(height, 2.0) - 1
-        )
+        typical_rate = max(TYPICAL_RATE, 1 / (self.n_judged + 4))
+        self._typical *= 1 + typical_rate * weight * (min(height, 2.0) - 1)
         self._n_learnt = min(self._n_learnt + weight, self._heart.memory_beats)
         combiner, first = self._combiner, int(position) - mean_beat.LENGTH
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)

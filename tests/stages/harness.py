@@ -17,6 +17,12 @@ N_LEADS = 4
 MATERNAL_LAG = 150
 
 
+def filled(rows):
+    stream = Signal(rows.shape[1])
+    stream.append(rows)
+    return stream
+
+
 class Inputs:
     """The streams that a stage may read, filled from one simulated recording as `feed` is called.
 

@@ -10,13 +10,8 @@ from fhrmon.stages.conditioning import WIDE_SOS, Conditioner
 from fhrmon.stages.filters import SosFilter
 from fhrmon.stages.repair import LeadRepair
 from fhrmon.stages.resample import Resampler
-from fhrmon.stages.streams import FS, Signal
-
-
-def filled(rows):
-    stream = Signal(rows.shape[1])
-    stream.append(rows)
-    return stream
+from fhrmon.stages.streams import FS
+from tests.stages.harness import filled
 
 
 def tone(hz, seconds=5, fs=FS):

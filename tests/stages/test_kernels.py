@@ -12,17 +12,12 @@ from fhrmon.stages.candidates import POSITION, find_candidates
 from fhrmon.stages.combiner import Combiner, measure_noise
 from fhrmon.stages.hearts import FETUS
 from fhrmon.stages.leftovers import assumed_leftovers
-from fhrmon.stages.streams import FS, HOP, BeatLog, Signal
+from fhrmon.stages.streams import FS, HOP, BeatLog
 from fhrmon.stages.template import TemplateSubtraction
 from fhrmon.stages.viterbi import best_path
+from tests.stages.harness import filled
 
 ROWS = np.arange(16 * FS)
-
-
-def filled(rows):
-    stream = Signal(rows.shape[1])
-    stream.append(rows)
-    return stream
 
 
 def pulses(positions, width):

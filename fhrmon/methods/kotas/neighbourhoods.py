@@ -134,9 +134,8 @@ def average_nearest(cycles: Singles, paths: Path, own: int, dimension: int, near
         for k in range(len(cycles)):
             first = paths[k, position] - (paths[own, position] - j) + MARGIN
             distance = _squared_distance(vector, cycles[k, first : first + dimension])
-            rank = min(
-                k, nearest
-            )  # Sorted as they come. The last place is for those that drop out.
+            # Sorted as they come. The last place is for those that drop out.
+            rank = min(k, nearest)
             while rank > 0 and distances[rank - 1] > distance:
                 distances[rank], centres[rank] = distances[rank - 1], centres[rank - 1]
                 rank -= 1

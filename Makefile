@@ -17,6 +17,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 kernels: $(VENV)/.run
 	$(BIN)/python scripts/compile_kernels.py

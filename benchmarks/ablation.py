@@ -15,8 +15,8 @@ from benchmarks import datasets
 from benchmarks.mixtures import mixture
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
-from fhrmon.stages.hearts import FETUS
 from fhrmon.stages.streams import Array
+from fhrmon.stages.tracking.heart_kinds import FETUS
 from fhrmon.warmup import warm_up
 
 NO_FETUS = ("mother-alone", "fast-mother-alone", "mother-premature", "mother-muscle", "noise")
@@ -42,21 +42,27 @@ def _always_present(presence: Any, *_: object) -> bool:
 PARTS = {
     "Nothing": Without(),
     "Mains canceller": Without({"conditioning.mains": "off"}),
-    "Template subtraction": Without(patches={"template_fit.draw": lambda *_: (0.0, 0.0)}),
+    "Template subtraction": Without(
+        patches={"cancelling.template_fit.draw": lambda *_: (0.0, 0.0)}
+    ),
     "ADALINE": Without({"adaline.learning_rate": 0.0}),
-    "The combiner's delays": Without(patches={"fetal.FETUS": replace(FETUS, taps=1)}),
+    "The combiner's delays": Without(patches={"hearts.fetal.FETUS": replace(FETUS, taps=1)}),
     "Combiner (the best single lead instead)": Without({"chain.enhancer": "none"}),
     "TOCDS (random first guesses instead)": Without(
-        patches={"acquisition.cumulant_level_db": _random_level_db}
+        patches={"tracking.acquisition.cumulant_level_db": _random_level_db}
     ),
     "Viterbi search (Kotas' threshold instead)": Without({"chain.detector": "kotas"}),
     "Noise level by the mother's phase": Without(
-        patches={f"{name}.measure_leftovers": lambda *_: None for name in ("track", "acquisition")}
+        patches={
+            f"{name}.measure_leftovers": lambda *_: None
+            for name in ("hearts.track", "tracking.acquisition")
+        }
     ),
-    "Presence test": Without(patches={"presence.Presence.add": _always_present}),
+    "Presence test": Without(patches={"evidence.presence.Presence.add": _always_present}),
     "Identity test": Without(
         patches={
-            f"mother_check.MotherCheck.{name}": lambda *_: True for name in ("admits", "allows")
+            f"hearts.mother_check.MotherCheck.{name}": lambda *_: True
+            for name in ("admits", "allows")
         }
     ),
 }

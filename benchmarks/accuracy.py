@@ -15,12 +15,12 @@ from scipy import signal
 
 from benchmarks import datasets
 from benchmarks.datasets import DATA, Record
+from fhrmon.analysis.kernels import load_kernels
+from fhrmon.chart.scores import Times, score
 from fhrmon.cli.options import build_settings
 from fhrmon.evaluation.measures import Scores, known_mean, mean_scores, measure
 from fhrmon.evaluation.report import score_table
 from fhrmon.evaluation.run import Run
-from fhrmon.evaluation.scores import Times, score
-from fhrmon.live.kernels import load_kernels
 
 SCALP_BAND_HZ = (10, 90)
 SCALP_REACH_S = 0.01  # the marks lie on the scalp lead's R peak, to within a few samples

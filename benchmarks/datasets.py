@@ -1,5 +1,6 @@
 """The public recordings that have reference marks, ready for the pipeline."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,13 +10,41 @@ from scipy.io import loadmat
 
 from drivers.files import open_recording
 from drivers.source import Samples
-from fhrmon.evaluation.marks import find_marks, read_marks, unmarked_stretches
+from fhrmon.chart.scores import Counts, Span, Times, score
 from fhrmon.evaluation.run import CHUNK_S, Run, run_pipeline
-from fhrmon.evaluation.scores import Counts, Span, Times, score
 from fhrmon.settings import Settings
+from fhrmon.store.reference_marks import find_marks, read_marks, unmarked_stretches
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SILESIA_FS = 500
+
+# Named, so that a file added to a folder changes no result.
+SET_A = tuple(
+    f"a{number:02}"
+    for number in (
+        1,
+        2,
+        6,
+        7,
+        10,
+        11,
+        18,
+        21,
+        27,
+        29,
+        31,
+        35,
+        *range(37, 46, 2),
+        *range(49, 70, 2),
+        73,
+        75,
+    )
+)
+WITH_MATERNAL_MARKS = SET_A[:8]
+ADFECGDB = ("r01", "r04", "r07", "r08", "r10")
+SILESIA = ("r11", "r2", "r5")
+SILESIA_LEADS = tuple(f"aECG_{number}.mat" for number in range(1, 5))
+NIFECGDB = ("ecgca410", "ecgca900")
 
 
 @dataclass(frozen=True)
@@ -53,24 +82,24 @@ class Record:
 def set_a(data: Path = DATA) -> list[Record]:
     """The 2013 challenge's records, scored in full. Some have maternal marks."""
     records = []
-    for path in _files(data / "cinc2013" / "set-a", "*.hea"):
+    for path in files(data / "cinc2013" / "set-a", SET_A, ".hea"):
         fs, samples, fetal_times = _read(path)
-        maternal = sorted((data / "cinc2013" / "maternal-marks").glob(f"mQRS_{path.stem}_*.csv"))
-        maternal_times = read_marks(maternal[0], fs) if maternal else None
+        maternal = data / "cinc2013" / "maternal-marks" / f"mQRS_{path.stem}_ch1.csv"
+        maternal_times = read_marks(maternal, fs) if path.stem in WITH_MATERNAL_MARKS else None
         records.append(Record(path.stem, fs, samples, fetal_times, maternal_times))
     return records
 
 
 def adfecgdb(data: Path = DATA) -> list[Record]:
     """The ADFECGDB labours, without their scalp lead."""
-    return [_labour(path.stem, *_read(path)) for path in _files(data / "adfecgdb", "*.edf")]
+    return [_labour(path.stem, *_read(path)) for path in files(data / "adfecgdb", ADFECGDB, ".edf")]
 
 
 def silesia(data: Path = DATA) -> list[Record]:
     """The Silesian labours, which come as one file per lead with marks counted from 1."""
     records = []
-    for folder in _files(data / "silesia-b2-labour", "r*"):
-        leads = [loadmat(path)[path.stem].ravel() for path in _files(folder, "aECG_*.mat")]
+    for folder in files(data / "silesia-b2-labour", SILESIA):
+        leads = [loadmat(path)[path.stem].ravel() for path in files(folder, SILESIA_LEADS)]
         marks = loadmat(folder / "fECG_annotation.mat")["QRS_ref"].ravel()
         samples, fetal_times = np.column_stack(leads), (marks - 1) / SILESIA_FS
         records.append(_labour(f"silesia-{folder.name}", SILESIA_FS, samples, fetal_times))
@@ -102,8 +131,10 @@ def _read(path: Path) -> tuple[float, Samples, Times]:
     return recording.info.fs, recording.read()[:, recording.info.used], fetal_times
 
 
-def _files(folder: Path, pattern: str) -> list[Path]:
-    paths = sorted(folder.glob(pattern))
-    if not paths:
-        raise SystemExit(f"There is no {pattern} in {folder}: put the public recordings there.")
+def files(folder: Path, names: Iterable[str], suffix: str = "") -> list[Path]:
+    """The named recordings, all of which must be there."""
+    paths = [folder / f"{name}{suffix}" for name in names]
+    for path in paths:
+        if not path.exists():
+            raise SystemExit(f"There is no {path}: put the public recordings there.")
     return paths

@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.datasets import Record
 from benchmarks.mixtures import mixture, simulated
+from fhrmon.chart.scores import Times, match
 from fhrmon.cli.options import build_settings
-from fhrmon.evaluation.scores import Times, match
 from fhrmon.settings import Settings
 from firmware_sim.scenarios import SCENARIOS
 from firmware_sim.script import Purpose, Scenario

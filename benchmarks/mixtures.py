@@ -16,11 +16,11 @@ from scipy import signal
 from scipy.interpolate import CubicSpline
 from scipy.io import loadmat
 
-from benchmarks.datasets import DATA, Record, adfecgdb
+from benchmarks.datasets import DATA, NIFECGDB, Record, adfecgdb, files
 from drivers.files import open_recording
 from drivers.source import Samples
-from fhrmon.evaluation.marks import find_marks
-from fhrmon.evaluation.scores import Span, Times
+from fhrmon.chart.scores import Span, Times
+from fhrmon.store.reference_marks import find_marks
 from firmware_sim import rhythm
 from firmware_sim.model import Simulation
 from firmware_sim.noise import AMPLIFIER_UV, Wiring
@@ -181,7 +181,7 @@ def _noise_record(kind: str, data: Path) -> Times:
 def _mothers(data: Path) -> list[list[CubicSpline]]:
     """For each NIFECGDB record, its beats in the chest leads."""
     mothers = []
-    for path in sorted((data / "nifecgdb").glob("*.edf")):
+    for path in files(data / "nifecgdb", NIFECGDB, ".edf"):
         recording = open_recording(path)
         info = recording.info
         chest = recording.read()[:, info.used][:, info.chest_leads]

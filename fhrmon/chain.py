@@ -4,18 +4,18 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from fhrmon.methods.cross_check import CrossCheck
 from fhrmon.results import Beat, Output, State, Trace, Traces
 from fhrmon.settings import Settings
 from fhrmon.settings.methods import ChainSettings
-from fhrmon.stages.canceller import TemplateCanceller
-from fhrmon.stages.fetal import LOST_AFTER, FetalTracker
+from fhrmon.stages.cancelling.canceller import TemplateCanceller
 from fhrmon.stages.front_end import FrontEnd
-from fhrmon.stages.guard import Guard
-from fhrmon.stages.hearts import FETUS
+from fhrmon.stages.hearts.fetal import LOST_AFTER, FetalTracker
 from fhrmon.stages.streams import FS, Signal, Stage, samples
+from fhrmon.stages.tracking.heart_kinds import FETUS
 
 if TYPE_CHECKING:
-    from fhrmon.methods.chain import MethodChain
+    from fhrmon.methods.assembly import MethodChain
 
 HEAD_START = samples(4)  # a method that is switched on begins this far back, to be ready sooner
 
@@ -39,7 +39,7 @@ class Chain:
         self._stages: list[Stage] = [front, self._canceller, self._fetus]
         self.delay_s = sum(stage.delay_s for stage in self._stages)
         self._guarded = guarded
-        self._methods: tuple[MethodChain, Guard] | None = None
+        self._methods: tuple[MethodChain, CrossCheck] | None = None
         self._choice = ChainSettings()
         self._last_beat_s = -math.inf
         self._traced = [0, 0, 0, 0]
@@ -68,8 +68,8 @@ class Chain:
         """Add the beats and notices since the last call to `output`."""
         beats, notices = self._fetus.reporter.take(), self._canceller.notices
         if self._methods:
-            methods, guard = self._methods
-            beats, inserted = guard.take(beats, self._fetus.beats.end)
+            methods, check = self._methods
+            beats, inserted = check.take(beats, self._fetus.beats.end)
             output.inserted_times += inserted
             notices += [notice for notice in methods.notices if notice not in notices]
             methods.notices.clear()
@@ -111,12 +111,14 @@ class Chain:
         self._traced[index] = max(start, signal.end)
         return Trace(start, signal.window(min(start, signal.end), signal.end).copy())
 
-    def _start_methods(self, settings: Settings) -> tuple["MethodChain", Guard]:
-        from fhrmon.methods.chain import MethodChain
+    def _start_methods(self, settings: Settings) -> tuple["MethodChain", CrossCheck]:
+        from fhrmon.methods.assembly import MethodChain
 
         start = max(self.front.maternal.end - HEAD_START, 0)
         methods = MethodChain(self.front, settings, start)
-        return methods, Guard(methods.beats, methods.inserted, self._fetus.beats.end, self._guarded)
+        return methods, CrossCheck(
+            methods.beats, methods.inserted, self._fetus.beats.end, self._guarded
+        )
 
     def _after_the_last(self, beats: list[Beat]) -> list[Beat]:
         """Drop what the method before a switch has handed over already."""

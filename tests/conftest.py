@@ -38,3 +38,21 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public recordings are not in ../shared/data")
     return DATA
+
+
+class Clock:
+    """Stands still until a test moves it, so that a busy machine changes no result."""
+
+    now = 1000.0
+
+    def monotonic(self):
+        return self.now
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The clock by which a session judges its rates and its threads."""
+    clock = Clock()
+    for module in ("chart.rate", "live.reader_thread", "live.threads", "live.pipeline_thread"):
+        monkeypatch.setattr(f"fhrmon.{module}.time", clock)
+    return clock

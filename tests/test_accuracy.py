@@ -10,9 +10,9 @@ from benchmarks.accuracy import scalp_peaks
 from benchmarks.hard_cases import outcome
 from benchmarks.mixtures import mixture, simulated
 from drivers.files import open_recording
+from fhrmon.chart.scores import match, score
 from fhrmon.evaluation.measures import measure
 from fhrmon.evaluation.run import run_pipeline
-from fhrmon.evaluation.scores import match, score
 from firmware_sim.scenarios import SCENARIOS
 from firmware_sim.script import Purpose
 

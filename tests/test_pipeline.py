@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
 from fhrmon import Pipeline, Settings, State
-from fhrmon.evaluation.scores import match, score
+from fhrmon.chart.scores import match, score
 from fhrmon.results import Contact
 from fhrmon.settings.changes import with_changes
 from firmware_sim.model import Simulation

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.datasets import Record
+from benchmarks.datasets import NIFECGDB, Record, files
 from benchmarks.papers.bench import Bench, first_minute, preset, section
 from drivers.files import open_recording
 from fhrmon import Pipeline
@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
 def experiment(bench: Bench) -> str:
     """Change one setting at a time from the paper's."""
     marked = [first_minute(record) for record in bench.labours] + bench.set_a[::3]
-    with_chest = [_with_chest(path) for path in sorted((bench.data / "nifecgdb").glob("*.edf"))]
+    with_chest = [_with_chest(path) for path in files(bench.data / "nifecgdb", NIFECGDB, ".edf")]
     rows = []
     for change in CHANGES:
         settings = preset("amin", {f"amin.{name}": value for name, value in change.items()})

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks import datasets
 from benchmarks.datasets import Record
+from fhrmon.chart.scores import Counts
 from fhrmon.evaluation.run import Run
-from fhrmon.evaluation.scores import Counts
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
 from fhrmon.settings.presets import apply_preset

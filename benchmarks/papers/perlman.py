@@ -3,9 +3,9 @@
 import numpy as np
 
 from benchmarks.papers.bench import Bench, preset, section
+from fhrmon.chart.scores import WARM_UP_S, Times
 from fhrmon.evaluation.challenge import event_4, event_5
 from fhrmon.evaluation.measures import known_mean
-from fhrmon.evaluation.scores import WARM_UP_S, Times
 
 PUBLISHED = ["The paper, on set-b", "262.1", "", "27.8", ""]
 

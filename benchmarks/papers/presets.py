@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.papers.bench import Bench, preset, section
 from drivers.source import Samples
+from fhrmon.chart.scores import WARM_UP_S
 from fhrmon.evaluation.measures import mean_scores, measure
 from fhrmon.evaluation.run import run_pipeline
-from fhrmon.evaluation.scores import WARM_UP_S
 from fhrmon.settings.presets import PRESETS
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS

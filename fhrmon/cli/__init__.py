@@ -14,7 +14,7 @@ def main() -> None:
     try:
         run_command()
     except SystemExit as ending:
-        from fhrmon.live.kernels import is_loading
+        from fhrmon.analysis.kernels import is_loading
 
         if is_loading():
             # Python's clean-up would be slow, and would pull LLVM from under the compiling thread.

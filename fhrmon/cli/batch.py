@@ -9,22 +9,22 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from fhrmon.analysis.feed import Feed
+from fhrmon.analysis.findings import Findings
+from fhrmon.analysis.kernels import load_kernels
+from fhrmon.analysis.sources import OpenFile, open_file
+from fhrmon.chart.events import KEPT_EVENTS
 from fhrmon.cli.destinations import check_destinations
 from fhrmon.cli.errors import complain
 from fhrmon.cli.report import event_line, source_lines, summary_lines
 from fhrmon.clinical.paper import Paper
 from fhrmon.errors import USER_ERRORS, describe, printable
-from fhrmon.evaluation.marks import record_name
+from fhrmon.export.beats_file import BeatsFile
 from fhrmon.export.files import check_destination
-from fhrmon.live.analysis import Analysis
-from fhrmon.live.beats_file import BeatsFile
-from fhrmon.live.events import KEPT_EVENTS
-from fhrmon.live.findings import Findings
-from fhrmon.live.kernels import load_kernels
 from fhrmon.live.snapshot import COMPILING_MESSAGE
 from fhrmon.results import Output
 from fhrmon.settings import Settings
-from fhrmon.sources import OpenFile, open_file
+from fhrmon.store.reference_marks import record_name
 
 
 @dataclass(frozen=True)
@@ -98,9 +98,9 @@ class Batch:
 
             write_annotations(outputs.wfdb, findings.fetal.between().times, file.info.fs)
         if outputs.pdf or outputs.png:
-            from fhrmon.export.chart import Chart, write_pdf, write_png
+            from fhrmon.export.printout import Printout, write_pdf, write_png
 
-            chart = Chart(
+            chart = Printout(
                 title=file.info.name,
                 fetal=findings.fetal,
                 maternal=findings.maternal,
@@ -118,22 +118,22 @@ def _find(
     file: OpenFile, findings: Findings, beats_path: Path | None, advance: Callable[[int], None]
 ) -> float:
     """Put a whole file through the pipeline into `findings`. Return its length in seconds."""
-    analysis = Analysis(file.info, findings.settings, changes=file.journal.changes_from(0))
+    feed = Feed(file.info, findings.settings, changes=file.journal.changes_from(0))
     with ExitStack() as stack:
         beats = stack.enter_context(closing(BeatsFile(beats_path))) if beats_path else None
 
         def take(output: Output) -> None:
-            findings.settings = analysis.settings
-            findings.add(output, analysis.time_s, file.info)
+            findings.settings = feed.settings
+            findings.add(output, feed.time_s, file.info)
             if beats:
                 beats.add(output.fetal_beats)
 
         for block in file.blocks():
-            for output in analysis.process(block):
+            for output in feed.process(block):
                 take(output)
             advance(len(block))
-        take(analysis.flush())
-    return analysis.time_s
+        take(feed.flush())
+    return feed.time_s
 
 
 def _progress_bar() -> Progress:

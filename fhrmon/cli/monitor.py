@@ -20,6 +20,7 @@ from fhrmon.cli.options import (
     finite_positive,
     positive,
 )
+from fhrmon.cli.stopping import stop_requests
 
 if TYPE_CHECKING:
     from fhrmon.live.options import MonitorOptions
@@ -108,4 +109,5 @@ def _in_window(options: "MonitorOptions") -> BaseException | None:
     load_qt()
     from fhrmon.gui.app import run_window
 
-    return run_window(options)
+    with stop_requests() as requests:
+        return run_window(options, requests)

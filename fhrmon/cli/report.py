@@ -3,10 +3,10 @@
 import numpy as np
 
 from drivers.source import Role, SourceInfo
+from fhrmon.chart.events import Event
+from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical.summary import NO_DIAGNOSIS, summarise
 from fhrmon.errors import printable
-from fhrmon.live.events import Event
-from fhrmon.live.history import BeatHistory
 
 _NAME_WIDTH = 15
 

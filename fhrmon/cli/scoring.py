@@ -8,18 +8,18 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, SpinnerColumn
 
+from fhrmon.analysis.kernels import load_kernels
 from fhrmon.cli.errors import complain
 from fhrmon.cli.options import build_settings
 from fhrmon.errors import MonitorError, printable
 from fhrmon.evaluation.job import Job, Result
-from fhrmon.evaluation.marks import ENDINGS
 from fhrmon.evaluation.pool import run_jobs, usable_cores
 from fhrmon.evaluation.records import find_recordings
 from fhrmon.export.files import check_destination
-from fhrmon.live.kernels import load_kernels
 from fhrmon.live.snapshot import COMPILING_MESSAGE
 from fhrmon.settings import Settings
 from fhrmon.settings.presets import PRESETS, preset_of
+from fhrmon.store.reference_marks import ENDINGS
 
 _NAMED_AT_MOST = 5
 

@@ -12,14 +12,14 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from fhrmon.analysis.sources import is_demo
 from fhrmon.cli.report import elapsed, event_line, source_lines, summary_lines
+from fhrmon.cli.stopping import stop_requests
 from fhrmon.clinical.alarms import Priority
 from fhrmon.errors import printable
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import COMPILING_MESSAGE, Phase, Snapshot
-from fhrmon.live.stopping import stop_requests
-from fhrmon.sources import is_demo
 
 NOT_CERTIFIED = "Research software, not a certified medical device."
 _TICK_S = 0.1

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from fhrmon.chart.history import BeatSeries
 from fhrmon.errors import MonitorError
-from fhrmon.live.history import BeatSeries
 
 SPEEDS_CM_MIN = (1, 2, 3)
 _BPM_PER_CM = {(50, 210): 20, (30, 240): 30}

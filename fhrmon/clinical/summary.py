@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical import variability
 from fhrmon.clinical.patterns import BASELINE_MINUTES, Episode, baselines, find_patterns
 from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values, rate_at
 from fhrmon.clinical.variability import HF_HZ, LF_HZ, STV_AFTER_S, Spectrum
-from fhrmon.live.history import BeatHistory
 
 NO_DIAGNOSIS = "These measures describe the trace. They are not a diagnosis."
 WITHHELD = "–"

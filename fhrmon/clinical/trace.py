@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fhrmon.live.history import BeatSeries
+from fhrmon.chart.history import BeatSeries
 
 TRACE_HZ = 4
 PER_MINUTE = 60 * TRACE_HZ

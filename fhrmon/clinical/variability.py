@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fhrmon.chart.history import BeatSeries
 from fhrmon.clinical import trace
 from fhrmon.clinical.trace import TRACE_HZ
-from fhrmon.live.history import BeatSeries
 
 EPOCHS_PER_MINUTE = 16
 STV_AFTER_S = 600

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fhrmon.evaluation.scores import Times
+from fhrmon.chart.scores import Times
 
 _POINTS = 12
 _DROPPED_POINTS = 2

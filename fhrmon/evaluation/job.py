@@ -5,14 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
+from fhrmon.analysis.sources import open_file
+from fhrmon.chart.scores import TAIL_S, WARM_UP_S, Span, Times, match, within
 from fhrmon.errors import MonitorError, describe
-from fhrmon.evaluation.marks import ENDINGS, marks_path, read_marks, record_name, unmarked_stretches
 from fhrmon.evaluation.measures import Scores, measure
 from fhrmon.evaluation.run import Run, run_pipeline
-from fhrmon.evaluation.scores import TAIL_S, WARM_UP_S, Span, Times, match, within
 from fhrmon.export.files import is_export
 from fhrmon.settings import Settings
-from fhrmon.sources import open_file
+from fhrmon.store.reference_marks import (
+    ENDINGS,
+    marks_path,
+    read_marks,
+    record_name,
+    unmarked_stretches,
+)
 
 _MATERNAL_REACH_S = 0.08  # her QRS is wide, so a mark may lie further from its peak
 _MATERNAL_SHARE = 0.7  # chance gives 0.35 at most

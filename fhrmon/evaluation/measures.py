@@ -7,12 +7,12 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fhrmon.chart.history import BeatSeries
+from fhrmon.chart.scores import TAIL_S, WARM_UP_S, Matching, Span, Times, match, within
 from fhrmon.clinical.trace import TRACE_HZ, rate_at
 from fhrmon.evaluation.challenge import event_4, event_5
-from fhrmon.evaluation.marks import LONGEST_RR_S
 from fhrmon.evaluation.run import Run
-from fhrmon.evaluation.scores import TAIL_S, WARM_UP_S, Matching, Span, Times, match, within
-from fhrmon.live.history import BeatSeries
+from fhrmon.store.reference_marks import LONGEST_RR_S
 
 AGREEMENT = 0.1
 

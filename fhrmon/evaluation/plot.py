@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import signal
 
+from fhrmon.analysis.sources import OpenFile
+from fhrmon.chart.scores import TAIL_S, WARM_UP_S, Span, Times, match, within
 from fhrmon.errors import printable
 from fhrmon.evaluation.measures import series_of
 from fhrmon.evaluation.run import Run
-from fhrmon.evaluation.scores import TAIL_S, WARM_UP_S, Span, Times, match, within
 from fhrmon.export.files import SIGNATURE, save
-from fhrmon.sources import OpenFile
 
 _CLOSE_UP_S = 6.0
 _CLOSE_UPS = 3

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fhrmon.evaluation.marks import ENDINGS, FORMAT_SUFFIXES, marks_path, record_name
+from fhrmon.store.reference_marks import ENDINGS, FORMAT_SUFFIXES, marks_path, record_name
 
 
 @dataclass

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+from fhrmon.chart.scores import TAIL_S, TOLERANCE_S, WARM_UP_S
 from fhrmon.errors import printable
 from fhrmon.evaluation.job import Result
 from fhrmon.evaluation.measures import Scores, mean_scores
-from fhrmon.evaluation.scores import TAIL_S, TOLERANCE_S, WARM_UP_S
 
 JSON_VERSION = 1
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from drivers.source import Samples
+from fhrmon.chart.history import BeatHistory, BeatSeries
+from fhrmon.chart.scores import Times
 from fhrmon.errors import MonitorError
-from fhrmon.evaluation.scores import Times
-from fhrmon.live.history import BeatHistory, BeatSeries
 from fhrmon.results import Beat, Output
 from fhrmon.settings import Settings
 

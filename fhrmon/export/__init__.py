@@ -1,1 +1,1 @@
-"""A recording's results as files for other people and programs."""
+"""Results as files and streams for other people and programs."""

@@ -6,9 +6,9 @@ from datetime import datetime
 import numpy as np
 from matplotlib.axes import Axes
 
+from fhrmon.chart.history import BeatSeries
 from fhrmon.clinical.paper import NORMAL_BPM, Paper
 from fhrmon.clinical.summary import Summary
-from fhrmon.live.history import BeatSeries
 
 FETAL_COLOUR = "#101010"
 MATERNAL_COLOUR = "#1f6fc0"

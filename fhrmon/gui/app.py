@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import (
@@ -17,7 +17,6 @@ from PySide6.QtWidgets import QApplication
 from fhrmon.gui import theme
 from fhrmon.gui.window import MainWindow
 from fhrmon.live.options import MonitorOptions
-from fhrmon.live.stopping import stop_requests
 
 _NO_WINDOW = (
     "The window cannot open: check the display and that Qt's system libraries are installed "
@@ -29,8 +28,8 @@ _FIRST_DRAWING_MS = 50
 _STOP_POLL_MS = 100
 
 
-def run_window(options: MonitorOptions) -> BaseException | None:
-    """Monitor in a window until it closes. Return the first failure, if there was one."""
+def run_window(options: MonitorOptions, stop_requests: Sequence[int] = ()) -> BaseException | None:
+    """Monitor in a window until it closes or a stop is requested. Return the first failure."""
     app = application()
     is_unseen = app.platformName() in _UNSEEN_PLATFORMS
     is_timed = options.duration_s is not None or options.screenshot is not None
@@ -40,7 +39,7 @@ def run_window(options: MonitorOptions) -> BaseException | None:
         window.resize(*_UNSEEN_SIZE)
     else:
         window.fill_screen()
-    with _watched(window):
+    with _watched(window, stop_requests):
         window.show()
         # Loading the kernels would slow the first drawing down, so it comes second.
         QTimer.singleShot(_FIRST_DRAWING_MS, window.start)
@@ -67,15 +66,14 @@ def _exit_if_fatal(kind: QtMsgType, context: QMessageLogContext, message: str) -
 
 
 @contextmanager
-def _watched(window: MainWindow) -> Iterator[None]:
+def _watched(window: MainWindow, stop_requests: Sequence[int]) -> Iterator[None]:
     """Close on Ctrl-C, and put an exception on the screen, which Qt would only print."""
     hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.show_failure(error)
     timer = QTimer(window, interval=_STOP_POLL_MS)
     try:
-        with stop_requests() as requests:
-            timer.timeout.connect(lambda: requests and window.close())
-            timer.start()
-            yield
+        timer.timeout.connect(lambda: stop_requests and window.close())
+        timer.start()
+        yield
     finally:
         timer.stop()
         sys.excepthook = hook

@@ -66,14 +66,14 @@ class ExportButton(QPushButton):
 
 def _export(kind: str, session: Session, not_live: str, paper: Paper, path: Path) -> Path:
     from fhrmon.export.annotations import write_annotations
-    from fhrmon.export.chart import Chart, write_pdf, write_png
+    from fhrmon.export.printout import Printout, write_pdf, write_png
 
     snapshot = session.snapshot()
     assert snapshot.info is not None
     if kind == "fhr":
         write_annotations(path, session.fetal.between().times, snapshot.info.fs)
         return path
-    chart = Chart(
+    chart = Printout(
         title=snapshot.info.name,
         fetal=session.fetal,
         maternal=session.maternal,

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit
 
+from fhrmon.chart.events import KEPT_EVENTS, Event
 from fhrmon.gui.tuning_panel import WIDTH
 from fhrmon.gui.widgets import Card, Label, column, event_text
-from fhrmon.live.events import KEPT_EVENTS, Event
 from fhrmon.live.snapshot import Snapshot
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from fhrmon.analysis.sources import is_demo
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import differences, with_changes
-from fhrmon.sources import is_demo
 
 
 class Monitor:

@@ -11,11 +11,11 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from fhrmon.chart.events import Event
 from fhrmon.clinical.paper import NORMAL_BPM, Line, Paper
 from fhrmon.clinical.summary import Episode, Summary
 from fhrmon.errors import printable
 from fhrmon.gui import theme
-from fhrmon.live.events import Event
 
 _LEFT_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 32, 7, 19
 _PEN_OFFSETS = ((-0.3, -0.3), (0.3, 0.3))

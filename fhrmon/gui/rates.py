@@ -4,10 +4,10 @@ from PySide6.QtCore import QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from fhrmon.chart.rate import OVERDUE_S
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import STRETCH, Card, Label, column, row
-from fhrmon.live.rate import OVERDUE_S
 from fhrmon.live.snapshot import Phase, Snapshot
 from fhrmon.results import State
 

@@ -6,11 +6,11 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QWidget
 
+from fhrmon.analysis.sources import is_demo
 from fhrmon.gui import theme
 from fhrmon.gui.monitor import Monitor
 from fhrmon.gui.widgets import STRETCH, Choice, Label, button, duration_text, row
 from fhrmon.live.snapshot import Phase, Snapshot
-from fhrmon.sources import is_demo
 
 SPEEDS = (0.5, 1.0, 2.0, 5.0, 10.0, 30.0, math.inf)
 

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
+from fhrmon.chart.events import Event, EventKind
 from fhrmon.clinical.alarms import Priority
 from fhrmon.errors import printable
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import Card, Label, Line, Paragraph, button, event_text, row
-from fhrmon.live.events import Event, EventKind
 from fhrmon.live.snapshot import Snapshot
 
 RESEARCH_USE = "For research use. Not a certified medical device."

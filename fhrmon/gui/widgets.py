@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fhrmon.chart.events import Event, EventKind
 from fhrmon.errors import printable
 from fhrmon.gui import theme
-from fhrmon.live.events import Event, EventKind
 
 STRETCH = None
 """In a row or column, the space that takes up what is left."""

@@ -1,1 +1,1 @@
-"""Live monitoring: the ring, the threads around it, the recorder and what they report."""
+"""Live monitoring: the ring, the threads around it, and the session."""

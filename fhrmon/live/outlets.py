@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from drivers.source import SourceInfo
+from fhrmon.analysis.findings import Findings
 from fhrmon.errors import describe
-from fhrmon.live.beats_file import BeatsFile
-from fhrmon.live.findings import Findings
+from fhrmon.export.beats_file import BeatsFile
 from fhrmon.live.options import MonitorOptions
 from fhrmon.results import Output
 
 if TYPE_CHECKING:
-    from fhrmon.live.publish import Publisher
+    from fhrmon.export.publish import Publisher
 
 
 class Outlets:
@@ -27,7 +27,7 @@ class Outlets:
         if options.beats:
             self._beats = BeatsFile(options.beats)
         if options.publish:
-            from fhrmon.live.publish import Publisher
+            from fhrmon.export.publish import Publisher
 
             self._publisher = Publisher("fhrmon", options.lsl_network, info.live)
 

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from fhrmon.analysis.findings import Findings
+from fhrmon.analysis.sources import OpenFile
+from fhrmon.chart.events import EventKind
+from fhrmon.chart.scores import TAIL_S, WARM_UP_S, match, within
 from fhrmon.errors import USER_ERRORS, describe
-from fhrmon.evaluation.marks import find_marks
-from fhrmon.evaluation.scores import TAIL_S, WARM_UP_S, match, within
-from fhrmon.live.events import EventKind
-from fhrmon.live.findings import Findings
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import differences, with_changes
-from fhrmon.sources import OpenFile
+from fhrmon.store.reference_marks import find_marks
 
 SCORED_S = 60.0
 """The live F1 looks back this far, so that the effect of a change shows."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fhrmon.settings import Settings
 from fhrmon.settings.stages import AdalineSettings
-from fhrmon.stages.adaline import Adaline
+from fhrmon.stages.cancelling.adaline import Adaline
 from fhrmon.stages.streams import Signal
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import butter, sosfreqz
 
-from fhrmon.stages.filters import SosFilter
+from fhrmon.stages.conditioning.filters import SosFilter
 from fhrmon.stages.streams import FS, Signal
 
 

@@ -1,1 +1,1 @@
-"""The causal stages of the signal chain, one to a file."""
+"""The default signal chain. Its folders follow the signal."""

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fhrmon.settings import Settings
-from fhrmon.stages.conditioning import Conditioner
-from fhrmon.stages.maternal import MaternalTracker
+from fhrmon.stages.conditioning.conditioner import Conditioner
+from fhrmon.stages.hearts.maternal import MaternalTracker
 from fhrmon.stages.streams import Signal
 
 

@@ -11,7 +11,7 @@ import pyedflib
 import pytest
 
 from drivers.files import open_recording
-from fhrmon.live.kernels import load_kernels
+from fhrmon.analysis.kernels import load_kernels
 from fhrmon.settings import Settings
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
@@ -76,9 +76,9 @@ def test_a_senseless_number_is_refused(fhrmon, flag):
     "victim",
     [
         "firmware_sim.demo.Demo.read",
-        "fhrmon.live.findings.Findings.add",
-        "fhrmon.live.bdf.BdfFile.add_records",
-        "fhrmon.live.run.Run.faults",
+        "fhrmon.analysis.findings.Findings.add",
+        "fhrmon.store.bdf.BdfFile.add_records",
+        "fhrmon.live.threads.Threads.faults",
     ],
     ids=["reader", "worker", "recorder", "supervisor"],
 )

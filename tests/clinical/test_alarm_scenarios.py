@@ -2,8 +2,8 @@
 
 import pytest
 
+from fhrmon.chart.events import EventKind
 from fhrmon.clinical.alarms import AlarmKind
-from fhrmon.live.events import EventKind
 from fhrmon.settings.alarms import AlarmSettings
 from firmware_sim.scenarios import SCENARIOS
 from tests.live.rig import logged, played

@@ -5,9 +5,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from fhrmon.chart.history import BeatSeries
 from fhrmon.clinical.paper import Paper, parse_scale
 from fhrmon.errors import MonitorError
-from fhrmon.live.history import BeatSeries
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical.summary import WITHHELD, summarise
-from fhrmon.live.history import BeatHistory
 from fhrmon.results import Beat
 from tests.clinical.traces import history_of, steady, with_episodes
 

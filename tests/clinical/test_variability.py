@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
+from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical.summary import summarise
-from fhrmon.live.history import BeatHistory
 from fhrmon.results import Beat
 from tests.clinical.traces import history_of, steady
 

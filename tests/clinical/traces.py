@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fhrmon.live.history import BeatHistory
+from fhrmon.chart.history import BeatHistory
 from fhrmon.results import Beat
 
 

@@ -5,8 +5,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from fhrmon.evaluation.marks import find_marks
-from fhrmon.evaluation.scores import score
+from fhrmon.chart.scores import score
+from fhrmon.store.reference_marks import find_marks
 from firmware_sim.wire.feed import open_feed
 from tests.drivers.lockstep import receive
 from tests.drivers.rig import FHRMON, PATIENCE_S, monitored, simulating

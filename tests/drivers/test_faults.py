@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drivers.source import NoticeKind
-from fhrmon.evaluation.scores import match
+from fhrmon.chart.scores import match
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 from firmware_sim.wire.faults import KINDS

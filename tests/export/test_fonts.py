@@ -1,9 +1,9 @@
 from matplotlib.image import imread
-
-from fhrmon.export.chart import write_png
-from fhrmon.export.fonts import families_for
-from tests.clinical.traces import steady
 from tests.export.test_chart import chart_of
+
+from fhrmon.export.fonts import families_for
+from fhrmon.export.printout import write_png
+from tests.clinical.traces import steady
 
 
 def test_only_a_lacking_character_brings_in_another_font():

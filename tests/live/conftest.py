@@ -1,26 +1,8 @@
 import pytest
 
-from fhrmon.live import rate, reader, run, worker
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from tests.live.rig import Amplifier
-
-
-class Clock:
-    """Stands still until a test moves it, so that a busy machine changes no result."""
-
-    now = 1000.0
-
-    def monotonic(self):
-        return self.now
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    clock = Clock()
-    for module in (rate, reader, run, worker):
-        monkeypatch.setattr(module, "time", clock)
-    return clock
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from drivers.source import Block, Role, SourceInfo
-from fhrmon.live.events import EventKind
+from fhrmon.chart.events import EventKind
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from firmware_sim.demo import FS, LABELS
@@ -67,7 +67,7 @@ class Amplifier:
 
 def caught_up(session, amplifier):
     """Return the snapshot once the pipeline has taken all that was sent."""
-    run = wait_until(lambda: session._supervisor.run or session.error)
+    run = wait_until(lambda: session._lifecycle.run or session.error)
     wait_until(lambda: session.error or run.worker.position == amplifier.sent)
     return session.snapshot()
 

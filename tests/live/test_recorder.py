@@ -11,13 +11,13 @@ import pyedflib
 import pytest
 
 from drivers.source import Role, SourceError, SourceInfo
+from fhrmon.analysis.sources import open_file
+from fhrmon.chart.events import Event, EventKind
 from fhrmon.errors import MonitorError
-from fhrmon.live.bdf import BdfFile
-from fhrmon.live.events import Event, EventKind
-from fhrmon.live.journal import Change, read_journal
-from fhrmon.live.recorder import Recorder
+from fhrmon.live.recorder_thread import Recorder
 from fhrmon.live.ring import Ring
-from fhrmon.sources import open_file
+from fhrmon.store.bdf import BdfFile
+from fhrmon.store.journal import Change, read_journal
 from tests.live.rig import wait_until
 
 START = datetime(2025, 3, 4, 5, 6, 7)
@@ -176,7 +176,7 @@ def test_the_file_opens_whenever_the_disk_has_been_told_to_keep_it(path, tmp_pat
     """A power cut leaves what the last `fsync` saw."""
     states = []
     monkeypatch.setattr(os, "fsync", lambda _: states.append(path.read_bytes()))
-    monkeypatch.setattr("fhrmon.live.recorder._BATCH_RECORDS", 1)
+    monkeypatch.setattr("fhrmon.live.recorder_thread._BATCH_RECORDS", 1)
     record(path, noise(2000))
 
     seconds = []

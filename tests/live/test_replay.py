@@ -9,15 +9,15 @@ import pytest
 
 from drivers.files import open_recording
 from fhrmon import Pipeline
+from fhrmon.analysis.sources import open_file
+from fhrmon.chart.scores import match
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import MonitorError
-from fhrmon.evaluation.scores import match
-from fhrmon.live.run import RING_S
 from fhrmon.live.snapshot import Phase
+from fhrmon.live.threads import RING_S
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
 from fhrmon.settings.presets import apply_preset, preset_of
-from fhrmon.sources import open_file
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 from tests.live.rig import PATIENCE_S, alarm, caught_up, played, wait_until
@@ -43,7 +43,7 @@ def true_times(seconds):
 def tune(session, changes):
     settings = with_changes(session.snapshot().settings, changes)
     session.configure(settings)
-    wait_until(lambda: session._supervisor.run.worker._analysis.settings == settings)
+    wait_until(lambda: session._lifecycle.run.worker._feed.settings == settings)
 
 
 def test_a_replay_gives_the_shown_beats_through_tuning_gaps_and_a_wrong_rate(
@@ -101,7 +101,7 @@ def test_a_replay_skips_what_the_pipeline_missed_in_an_overrun_though_the_file_h
     caught_up(live, amplifier)
     go_on = threading.Event()
     before_processing(lambda: go_on.wait(PATIENCE_S))
-    cursor = live._supervisor.run.recorder._cursor
+    cursor = live._lifecycle.run.recorder._cursor
     for _ in range(2):
         amplifier.send(RING_S / 2 + 3)
         wait_until(lambda: cursor.position == amplifier.sent)
@@ -151,9 +151,9 @@ def test_a_pause_takes_hold_soon_even_at_full_speed(start):
     replay = start(speed=math.inf)
     wait_until(lambda: replay.snapshot().time_s > 20)
     replay.set_paused(True)
-    wait_until(lambda: replay._supervisor._source.paused)
+    wait_until(lambda: replay._lifecycle._source.paused)
     asked_s = replay.snapshot().time_s
-    wait_until(lambda: replay._supervisor.run.worker.position == replay._supervisor.run.ring.end)
+    wait_until(lambda: replay._lifecycle.run.worker.position == replay._lifecycle.run.ring.end)
     assert replay.snapshot().time_s - asked_s <= 6
 
 

@@ -4,17 +4,17 @@ import threading
 
 import numpy as np
 import pytest
+from tests.live.test_publish import subscribe
 
 from drivers.source import Notice, NoticeKind, SourceError
+from fhrmon.chart.events import EventKind
+from fhrmon.chart.scores import score
 from fhrmon.clinical.alarms import AlarmKind
-from fhrmon.evaluation.scores import score
-from fhrmon.live.events import EventKind
-from fhrmon.live.run import RING_S
 from fhrmon.live.snapshot import Phase
+from fhrmon.live.threads import RING_S
 from fhrmon.results import State
 from fhrmon.settings.changes import with_changes
 from tests.live.rig import PATIENCE_S, alarm, caught_up, logged, wait_until
-from tests.live.test_publish import subscribe
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from fhrmon.methods.slope_energy import integrate_squared_slope
 from fhrmon.methods.threshold_detectors import KotasDetector
 from fhrmon.settings import Settings
 from fhrmon.settings.methods import KotasSettings
-from fhrmon.stages.conditioning import QRS_SOS
+from fhrmon.stages.conditioning.conditioner import QRS_SOS
 from fhrmon.stages.streams import FS, BeatLog, Signal
 from tests.methods.signals import beats_of, play, pulses
 

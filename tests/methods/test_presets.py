@@ -8,13 +8,13 @@ import pytest
 
 from drivers.files import open_recording
 from fhrmon import Pipeline
-from fhrmon.evaluation.marks import find_marks
+from fhrmon.chart.scores import match, score
 from fhrmon.evaluation.run import run_pipeline
-from fhrmon.evaluation.scores import match, score
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
 from fhrmon.settings.fields import SettingsError
 from fhrmon.settings.presets import PRESETS, apply_preset, preset_of
+from fhrmon.store.reference_marks import find_marks
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 

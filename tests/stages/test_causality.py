@@ -2,20 +2,20 @@
 
 import pytest
 
+from fhrmon.methods.viterbi_detector import BeatDetector
 from fhrmon.settings import Settings
-from fhrmon.stages.adaline import Adaline
-from fhrmon.stages.canceller import TemplateCanceller
-from fhrmon.stages.conditioning import QRS_SOS, Conditioner
-from fhrmon.stages.detector import BeatDetector
-from fhrmon.stages.fetal import FetalTracker
-from fhrmon.stages.filters import SosFilter
+from fhrmon.stages.cancelling.adaline import Adaline
+from fhrmon.stages.cancelling.canceller import TemplateCanceller
+from fhrmon.stages.cancelling.template import TemplateSubtraction
+from fhrmon.stages.conditioning.conditioner import QRS_SOS, Conditioner
+from fhrmon.stages.conditioning.filters import SosFilter
+from fhrmon.stages.conditioning.mains import MainsCanceller
+from fhrmon.stages.conditioning.repair import LeadRepair
+from fhrmon.stages.conditioning.resample import Resampler
 from fhrmon.stages.front_end import FrontEnd
-from fhrmon.stages.mains import MainsCanceller
-from fhrmon.stages.maternal import MaternalTracker
-from fhrmon.stages.repair import LeadRepair
-from fhrmon.stages.resample import Resampler
+from fhrmon.stages.hearts.fetal import FetalTracker
+from fhrmon.stages.hearts.maternal import MaternalTracker
 from fhrmon.stages.streams import FS
-from fhrmon.stages.template import TemplateSubtraction
 from tests.stages.harness import check
 
 DEFAULTS = Settings()

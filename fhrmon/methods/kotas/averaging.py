@@ -5,8 +5,8 @@ import numpy as np
 from fhrmon.methods.cycles import LONGEST_CYCLE, Cycle, MaternalCycles
 from fhrmon.methods.kotas.neighbourhoods import MARGIN, Neighbourhoods
 from fhrmon.settings import Settings
-from fhrmon.stages.conditioning import QRS_DELAY, QRS_SOS
-from fhrmon.stages.filters import SosFilter
+from fhrmon.stages.conditioning.conditioner import QRS_DELAY, QRS_SOS
+from fhrmon.stages.conditioning.filters import SosFilter
 from fhrmon.stages.streams import FS, Array, BeatLog, Signal, samples
 
 OVERLAP = samples(0.01)

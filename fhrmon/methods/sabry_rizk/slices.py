@@ -6,7 +6,7 @@ import numpy as np
 
 from fhrmon.methods.sabry_rizk.volterra import MEMORY, TERMS, Interpolator, prediction_errors
 from fhrmon.stages.streams import Array, samples
-from fhrmon.stages.tocds import diagonal_slice
+from fhrmon.stages.tracking.tocds import diagonal_slice
 
 SIGNATURE_REACH = samples(0.03)
 TRANSIENT_REACH = samples(0.03)

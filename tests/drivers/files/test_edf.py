@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from drivers.files import MissingRateError, open_recording
 from drivers.source import Role, SourceInfo
-from fhrmon.live.bdf import BdfFile
-from fhrmon.live.recorder import Recorder
+from fhrmon.live.recorder_thread import Recorder
 from fhrmon.live.ring import Ring
+from fhrmon.store.bdf import BdfFile
 from tests.drivers.files.samples import (
     abdominal,
     is_cut_off,

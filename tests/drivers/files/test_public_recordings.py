@@ -6,27 +6,33 @@ import pytest
 import wfdb
 from numpy.testing import assert_allclose
 
+from benchmarks.datasets import ADFECGDB, NIFECGDB, SET_A
 from drivers.files import MissingRateError, open_recording
 from tests.drivers.files.samples import refusal, roles_of
 
 
 @pytest.mark.parametrize(
-    ("pattern", "fs", "roles"),
+    ("path", "names", "fs", "roles"),
     [
-        ("adfecgdb/*.edf", 1000, "iaaaa"),
-        ("cinc2013/set-a/*.hea", 1000, "aaaa"),
-        ("cinc2013/set-a-text/*.csv", 1000, "aaaa"),
-        ("daisy/*.dat", 250, "a" * 8),
-        ("nifeadb/*.dat", 500, "caaaaa"),
-        ("nifecgdb/*.edf", 1000, "ccaaa"),
-        ("ninfea/*.hea", 2048, "a" * 24 + "ccc" + "i" * 7),
-        ("openbci/gui/*.txt", 250, "a" * 8),
-        ("oset-tokarev/signal_1[079].mat", 500, "a" * 8),
-        ("oset-tokarev/signal_16.mat", 1000, "a" * 8),
+        ("adfecgdb/{}.edf", ADFECGDB, 1000, "iaaaa"),
+        ("cinc2013/set-a/{}.hea", SET_A, 1000, "aaaa"),
+        ("cinc2013/set-a-text/{}.csv", ["a01"], 1000, "aaaa"),
+        ("daisy/{}.dat", ["FOETAL_ECG"], 250, "a" * 8),
+        ("nifeadb/{}.dat", ["ARR_07"], 500, "caaaaa"),
+        ("nifecgdb/{}.edf", NIFECGDB, 1000, "ccaaa"),
+        ("ninfea/{}.hea", ["12"], 2048, "a" * 24 + "ccc" + "i" * 7),
+        (
+            "openbci/gui/{}.txt",
+            ["OpenBCI-RAW-2016-07-21_17-46-29", "OpenBCI_GUI-v6-blinks-jawClench-alpha"],
+            250,
+            "a" * 8,
+        ),
+        ("oset-tokarev/signal_{}.mat", [10, 17, 19], 500, "a" * 8),
+        ("oset-tokarev/signal_{}.mat", [16], 1000, "a" * 8),
     ],
 )
-def test_they_open_with_no_option(data, pattern, fs, roles):
-    recordings = [open_recording(path) for path in data.glob(pattern)]
+def test_they_open_with_no_option(data, path, names, fs, roles):
+    recordings = [open_recording(data / path.format(name)) for name in names]
     assert {(each.info.fs, roles_of(each)) for each in recordings} == {(fs, roles)}
     assert all(np.isfinite(each.read()).mean() > 0.98 for each in recordings)
 

@@ -1,0 +1,132 @@
+"""The pipeline on a source's timeline. `monitor` and `analyze` both go through this."""
+
+from bisect import insort
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from drivers.source import Samples, SourceError, SourceInfo
+from fhrmon.results import Beat, Output, State, Trace
+from fhrmon.settings import Settings
+from fhrmon.settings.changes import with_changes
+from fhrmon.stages.streams import FS
+from fhrmon.store.journal import Change
+
+
+class Feed:
+    """Feeds a pipeline from sample `start` on, and makes each change at its exact sample."""
+
+    def __init__(
+        self,
+        info: SourceInfo,
+        settings: Settings,
+        start: int = 0,
+        changes: Iterable[Change] = (),
+        *,
+        traces: bool = False,
+        on_change: Callable[[Change], None] = lambda change: None,
+    ) -> None:
+        from fhrmon.pipeline import Pipeline  # Not at the top, or the window would wait for numba.
+
+        self.settings = settings
+        self.position = start
+        self.rate_trusted = True
+        self.pending = list(changes)
+        self._fs = info.fs
+        self._used = info.used
+        self._start_s = start / info.fs
+        self._skip_until = start
+        self._trusted_from_s = 0.0
+        self._on_change = on_change
+        try:
+            self._pipeline = Pipeline(
+                info.fs, len(info.used), settings, chest_leads=info.chest_leads, traces=traces
+            )
+        except ValueError as error:
+            raise SourceError(f"{info.name}: {error}") from None
+
+    @property
+    def time_s(self) -> float:
+        """How far it has come."""
+        return self.position / self._fs
+
+    def schedule(self, change: Change) -> None:
+        """Make a change when its sample comes, or next if that has passed."""
+        insort(self.pending, change, key=lambda each: each.sample)
+
+    def apply(self, change: Change) -> None:
+        """Make a change now."""
+        if change.settings:
+            self.settings = with_changes(self.settings, change.settings)
+            self._pipeline.configure(self.settings)
+        if change.skipped:
+            self._skip_until = change.sample + change.skipped
+        if change.rate_trusted is not None:
+            if not self.rate_trusted:
+                self._trusted_from_s = change.sample / self._fs
+            self.rate_trusted = change.rate_trusted
+
+    def process(self, samples: Samples) -> Iterator[Output]:
+        """Take the next samples, one column per label, and give an output at least each second."""
+        leads = samples[:, self._used]
+        while len(leads):
+            while self.pending and self.pending[0].sample <= self.position:
+                self.apply(self.pending[0])
+                self._on_change(self.pending.pop(0))
+            count = round(self._fs)
+            if self.pending:
+                count = min(count, self.pending[0].sample - self.position)
+            piece, leads = leads[:count], leads[count:]
+            piece[: max(0, self._skip_until - self.position)] = np.nan
+            self.position += len(piece)
+            yield self._finished(self._pipeline.process(piece))
+
+    def flush(self) -> Output:
+        """End the stream."""
+        return self._finished(self._pipeline.flush())
+
+    def _finished(self, output: Output) -> Output:
+        if not self.rate_trusted:
+            # A wrong sample rate scales every heart rate.
+            output = Output(state=State.SIGNAL_LOST, contact=output.contact, traces=output.traces)
+        if self._start_s:
+            output = _delayed(output, self._start_s)
+        if self._trusted_from_s:
+            output.fetal_beats = _measured_from(self._trusted_from_s, output.fetal_beats)
+            output.maternal_beats = _measured_from(self._trusted_from_s, output.maternal_beats)
+        return output
+
+
+def _measured_from(start_s: float, beats: list[Beat]) -> list[Beat]:
+    """Drop earlier beats, and the interval that reaches back to one."""
+    return [
+        replace(beat, rr_ms=None) if beat.time - (beat.rr_ms or 0) / 1000 < start_s else beat
+        for beat in beats
+        if beat.time >= start_s
+    ]
+
+
+def _delayed(output: Output, by_s: float) -> Output:
+    """Move an output from the pipeline's own time to the source's."""
+
+    def beats(found: list[Beat]) -> list[Beat]:
+        return [replace(beat, time=beat.time + by_s) for beat in found]
+
+    def trace(found: Trace) -> Trace:
+        return Trace(found.start + round(by_s * FS), found.values)
+
+    traces = output.traces and replace(
+        output.traces,
+        target=trace(output.traces.target),
+        estimate=trace(output.traces.estimate),
+        residual=trace(output.traces.residual),
+        enhanced=trace(output.traces.enhanced),
+    )
+    return replace(
+        output,
+        fetal_beats=beats(output.fetal_beats),
+        maternal_beats=beats(output.maternal_beats),
+        inserted_times=[time + by_s for time in output.inserted_times],
+        traces=traces,
+    )

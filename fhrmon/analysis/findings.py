@@ -1,0 +1,93 @@
+"""What has been found in a source so far. A session's threads write here, and displays read."""
+
+import math
+from collections.abc import Callable
+
+from drivers.source import SourceInfo
+from fhrmon.chart.events import Event, EventKind, EventLog
+from fhrmon.chart.history import BeatHistory
+from fhrmon.chart.rate import CurrentRate
+from fhrmon.clinical.alarm_rules import Reading, SignalAlarms
+from fhrmon.clinical.alarms import AlarmBoard
+from fhrmon.errors import describe
+from fhrmon.results import Beat, Contact, Output, State
+from fhrmon.settings import Settings
+
+LEAD_OFF = "off"
+IGNORED = "ignored"
+_BAD_CONTACT = {LEAD_OFF, Contact.FLAT, Contact.RAILED, Contact.MISSING}
+_REPEAT_AFTER_S = 10.0
+"""A notice that keeps coming, such as of lost packets, is logged only this often."""
+
+
+class Findings:
+    """Beats, rates, alarms and events, and the settings wanted for them."""
+
+    def __init__(
+        self, settings: Settings, on_event: Callable[[Event], None] = lambda event: None
+    ) -> None:
+        self.settings = settings
+        self.error: Exception | None = None
+        self.events = EventLog(on_event)
+        self.alarms = AlarmBoard(lambda at_s, text: self.events.add(at_s, EventKind.ALARM, text))
+        self.fetal = BeatHistory()
+        self.maternal = BeatHistory()
+        self.inserted = BeatHistory()
+        self.lead_off: tuple[bool, ...] | None = None
+        self.start_at(0.0)
+
+    def start_at(self, time_s: float) -> None:
+        """Forget everything from `time_s` on, for a replay that continues there."""
+        for history in (self.fetal, self.maternal, self.inserted):
+            history.forget_from(time_s)
+        self.latest = Output()
+        self.fetal_rate = CurrentRate()
+        self.maternal_rate = CurrentRate()
+        self.alarms.clear()
+        self._signal_alarms = SignalAlarms(self.alarms, time_s)
+        self._told_s: dict[str, float] = {}
+
+    def add(self, output: Output, time_s: float, info: SourceInfo) -> None:
+        """Take what the pipeline handed over after `time_s` of signal."""
+        self.fetal.extend(output.fetal_beats)
+        self.maternal.extend(output.maternal_beats)
+        self.inserted.extend(Beat(time, None, 0.0) for time in output.inserted_times)
+        self.fetal_rate.add(output.fetal_beats, time_s)
+        self.maternal_rate.add(output.maternal_beats, time_s)
+        self.latest = output
+        for sentence in output.notices:
+            self.tell(time_s, EventKind.NOTICE, sentence)
+
+        fetal_bpm = self.fetal_rate.at(time_s) if output.state is State.TRACKING else None
+        bad_leads = self._bad_leads(info)
+        reading = Reading(time_s, fetal_bpm, self.maternal_rate.at(time_s), output.state, bad_leads)
+        self._signal_alarms.update(reading, self.settings.alarms)
+
+    def _bad_leads(self, info: SourceInfo) -> list[str]:
+        words = self.contact(info)
+        if set(words) <= {Contact.MISSING, Contact.EXCLUDED, IGNORED}:
+            return []  # A gap in the whole stream is no electrode's fault.
+        leads = zip(info.labels, words, strict=True)
+        return [label for label, word in leads if word in _BAD_CONTACT]
+
+    def contact(self, info: SourceInfo) -> tuple[str, ...]:
+        """Return one word per label."""
+        words = [IGNORED] * len(info.labels)
+        found = self.latest.contact or (Contact.GOOD,) * len(info.used)
+        flags = self.lead_off or (False,) * len(info.labels)
+        for column, contact in zip(info.used, found, strict=True):
+            words[column] = LEAD_OFF if flags[column] and contact != Contact.EXCLUDED else contact
+        return tuple(words)
+
+    def tell(self, time_s: float, kind: EventKind, text: str, topic: str | None = None) -> None:
+        """Log a sentence, unless it or another on its topic has only just been logged."""
+        if time_s - self._told_s.get(topic or text, -math.inf) >= _REPEAT_AFTER_S:
+            told = list(self._told_s.items())
+            self._told_s = {key: at_s for key, at_s in told if time_s - at_s < _REPEAT_AFTER_S}
+            self._told_s[topic or text] = time_s
+            self.events.add(time_s, kind, text)
+
+    def fail(self, time_s: float, error: Exception) -> None:
+        """Log a failure. The first one decides the exit code."""
+        self.error = self.error or error
+        self.events.add(time_s, EventKind.FAILURE, describe(error))

@@ -1,0 +1,1 @@
+"""What was found: beats, rates and events."""

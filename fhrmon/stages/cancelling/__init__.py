@@ -1,0 +1,1 @@
+"""Takes the mother's heart out of the leads."""

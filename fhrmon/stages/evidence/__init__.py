@@ -1,0 +1,1 @@
+"""Decides whether a rhythm is a heart, and whose."""

@@ -1,0 +1,62 @@
+"""Tells whose heart a rhythm is, by the width and size of its QRS.
+
+Rate only tips the balance, where the widths are alike or there is no second heart: a fetus in
+trouble beats at its mother's rate.
+"""
+
+from fhrmon.stages.evidence.shape import Shape
+
+# In the 10-100 Hz leads of the public recordings, the QRS spectrum of a real mother centres on
+# 15 to 22 Hz, and that of a fetus on 20 to 34 Hz, nearly always above 23 Hz.
+WIDEST_MATERNAL_HZ = 14.0  # wider rhythms are T waves or electrode motion
+WIDEST_FETAL_HZ = 18.0
+SURELY_ADULT_HZ = 19.0
+NARROWEST_MATERNAL_HZ = 21.5
+NARROW_HZ = 23.0
+MUSCLE_HZ = 34.0  # bursts of muscle noise centre above this
+SPIKE_HZ = 42.0
+CLEARLY_NARROWER = 1.07
+# Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
+CLEARLY_LARGER = 3.0
+LARGEST_LONE_FETUS_UV = 80.0
+FAST_BPM = 105.0
+CLEARLY_FASTER = 1.2
+STEADY, BARELY_STEADY = 2.0, 1.35  # a moving limb stays near 1
+
+
+def is_fetal(heart: Shape, other: Shape | None) -> bool:
+    """Whether `heart` is the fetus, given the other heart in the same leads if there is one."""
+    narrow = heart.centre_hz >= NARROW_HZ
+    if other is None or not could_be_mother(other):
+        return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV and heart.bpm > FAST_BPM
+    if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
+        return True
+    if other.centre_hz >= NARROWEST_MATERNAL_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:
+        return False
+    faster = heart.bpm > max(FAST_BPM, CLEARLY_FASTER * other.bpm)
+    if faster and heart.size_uv < other.size_uv:
+        return heart.centre_hz >= max(WIDEST_FETAL_HZ, other.centre_hz / CLEARLY_NARROWER)
+    widest_hz = SURELY_ADULT_HZ if faster else NARROWEST_MATERNAL_HZ
+    return heart.centre_hz >= max(widest_hz, CLEARLY_NARROWER * other.centre_hz)
+
+
+def could_be_mother(heart: Shape) -> bool:
+    """Whether a rhythm has a QRS at all, and not slow waves or spikes."""
+    return WIDEST_MATERNAL_HZ <= heart.centre_hz < SPIKE_HZ
+
+
+def could_be_muscle(heart: Shape) -> bool:
+    """Whether a rhythm looks like a limb that moves in time: slow, and never twice the same."""
+    least_steadiness = STEADY if heart.centre_hz > MUSCLE_HZ else BARELY_STEADY
+    return heart.bpm < FAST_BPM and heart.steadiness < least_steadiness
+
+
+def is_surely_adult(heart: Shape) -> bool:
+    """Whether a QRS is too wide to be taken for a fetus's, whatever else is there."""
+    return WIDEST_MATERNAL_HZ <= heart.centre_hz < SURELY_ADULT_HZ
+
+
+def looks_unchanged(heart: Shape, before: Shape) -> bool:
+    """Whether a heart is no wider or larger than it was, as it would be if it became the mother."""
+    as_narrow = heart.centre_hz * CLEARLY_NARROWER**2 > before.centre_hz
+    return as_narrow and heart.size_uv < CLEARLY_LARGER * before.size_uv

@@ -1,0 +1,51 @@
+"""Whether peaks keep time with the mother's beats, as her own waves do. Times are in samples."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from fhrmon.stages.tracking.candidates import MOTHER_REACH
+
+LOCK_SCATTER = 20.0  # two free hearts do not keep time with each other as well as this
+LOCK_EXCEPTIONS = 0.2  # the share of beats that may fall out of step
+P_WAVE_REACH = 110  # before her R peak
+P_WAVE_SCATTER, T_WAVE_SCATTER = 10, 8  # from one of her beats to the next
+
+
+def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
+    """Whether `beats` come one to one with `others`, as a wave of that other heart would."""
+    if len(beats) < 3 or len(others) < 3:
+        return False
+    middle = beats[len(beats) // 2]
+    after = bisect_left(others, middle)
+    # A P wave keeps time with the beat after it, and a T wave with the beat before.
+    for other in others[max(after - 1, 0) : after + 1]:
+        n_out, shift = 0, other - middle
+        for beat in beats:
+            at = bisect_left(others, beat + shift - LOCK_SCATTER)
+            n_out += at == len(others) or others[at] > beat + shift + LOCK_SCATTER
+        if n_out <= LOCK_EXCEPTIONS * len(beats):
+            return True
+    return False
+
+
+def includes(beats: Sequence[float], others: Sequence[float]) -> bool:
+    """Whether each of `others` is among `beats`, as when a path runs at twice the mother's rate."""
+    during = [at for at in others if beats[0] - LOCK_SCATTER < at < beats[-1] + LOCK_SCATTER]
+    near = (any(abs(beat - at) < LOCK_SCATTER for beat in beats) for at in during)
+    return len(during) >= 3 and all(near)
+
+
+def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:
+    """Whether a peak lies on the mother's QRS, or at the same phase of her beat as before."""
+    coming = bisect_left(maternal, position - MOTHER_REACH)
+    if coming == len(maternal):
+        return False
+    lead_time = maternal[coming] - position
+    if lead_time < MOTHER_REACH:
+        return True
+    if coming == 0:
+        return False
+    echo = maternal[coming - 1] - lead_time
+    if lead_time < P_WAVE_REACH:
+        return any(abs(echo - at) < P_WAVE_SCATTER for at in earlier)
+    return abs(echo - earlier[-1]) < T_WAVE_SCATTER

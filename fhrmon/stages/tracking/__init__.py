@@ -1,0 +1,1 @@
+"""Finds a rhythm and follows it, whoever's it is."""

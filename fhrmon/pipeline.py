@@ -79,6 +79,7 @@ class Pipeline:
         self._ended, end_s = True, self._raw.end / self._fs
         rest = self._feed(np.full((math.ceil(FLUSH_S * self._fs), self._raw.columns), np.nan))
         status.fetal_beats = [beat for beat in rest.fetal_beats if beat.time < end_s]
+        status.recovered_beats = [beat for beat in rest.recovered_beats if beat.time < end_s]
         status.maternal_beats = [beat for beat in rest.maternal_beats if beat.time < end_s]
         status.inserted_times = [time for time in rest.inserted_times if time < end_s]
         status.traces = rest.traces and _joined([rest.traces], int(end_s * FS))

@@ -44,6 +44,15 @@ class Beat:
 
 
 @dataclass(frozen=True, slots=True)
+class Contraction:
+    """One finished contraction, in seconds from the first sample."""
+
+    start_s: float
+    peak_s: float
+    stop_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Trace:
     """The next stretch of an inner signal at 500 Hz. Row `i` lies at `(start + i) / 500` s."""
 
@@ -87,3 +96,12 @@ class Output:
     """Sentences for the user, such as that a diverging filter was reset."""
     traces: Traces | None = None
     """Present when the pipeline was made with `traces=True`."""
+    recovered_beats: list[Beat] = field(default_factory=list)
+    """Fetal beats from before the heart was confirmed: late, once each, and in order."""
+    uterine: list[tuple[float, float]] = field(default_factory=list)
+    """Times in seconds with the uterine activity, 0 to 100, or NaN where it cannot be judged."""
+    contractions: list[Contraction] = field(default_factory=list)
+    interference: bool = False
+    """Whether a machine's pulses are in the leads."""
+    above_range: bool = False
+    """Whether the fetal heart seems to beat faster than can be measured."""

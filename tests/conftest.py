@@ -56,3 +56,11 @@ def clock(monkeypatch):
     for module in ("chart.rate", "live.reader_thread", "live.threads", "live.pipeline_thread"):
         monkeypatch.setattr(f"fhrmon.{module}.time", clock)
     return clock
+
+
+@pytest.fixture(autouse=True)
+def cases(tmp_path_factory, monkeypatch):
+    """The default folder of cases, for this test and its child processes alone."""
+    folder = tmp_path_factory.mktemp("cases")
+    monkeypatch.setenv("FHRMON_CASES", str(folder))
+    return folder

@@ -2,12 +2,12 @@
 
 from bisect import insort
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from drivers.source import Samples, SourceError, SourceInfo
-from fhrmon.results import Beat, Output, State, Trace
+from fhrmon.results import Beat, Contraction, Output, State, Trace
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
 from fhrmon.stages.streams import FS
@@ -94,6 +94,7 @@ class Feed:
             output = _delayed(output, self._start_s)
         if self._trusted_from_s:
             output.fetal_beats = _measured_from(self._trusted_from_s, output.fetal_beats)
+            output.recovered_beats = _measured_from(self._trusted_from_s, output.recovered_beats)
             output.maternal_beats = _measured_from(self._trusted_from_s, output.maternal_beats)
         return output
 
@@ -127,6 +128,11 @@ def _delayed(output: Output, by_s: float) -> Output:
         output,
         fetal_beats=beats(output.fetal_beats),
         maternal_beats=beats(output.maternal_beats),
+        recovered_beats=beats(output.recovered_beats),
+        uterine=[(time + by_s, value) for time, value in output.uterine],
+        contractions=[
+            Contraction(*(time + by_s for time in astuple(each))) for each in output.contractions
+        ],
         inserted_times=[time + by_s for time in output.inserted_times],
         traces=traces,
     )

@@ -1,16 +1,15 @@
 """What has been found in a source so far. A session's threads write here, and displays read."""
 
 import math
-from collections.abc import Callable
 
 from drivers.source import SourceInfo
-from fhrmon.chart.events import Event, EventKind, EventLog
-from fhrmon.chart.history import BeatHistory
+from fhrmon.chart.chart import Chart
+from fhrmon.chart.events import EventKind
 from fhrmon.chart.rate import CurrentRate
 from fhrmon.clinical.alarm_rules import Reading, SignalAlarms
 from fhrmon.clinical.alarms import AlarmBoard
 from fhrmon.errors import describe
-from fhrmon.results import Beat, Contact, Output, State
+from fhrmon.results import Contact, Output, State
 from fhrmon.settings import Settings
 
 LEAD_OFF = "off"
@@ -23,23 +22,21 @@ _REPEAT_AFTER_S = 10.0
 class Findings:
     """Beats, rates, alarms and events, and the settings wanted for them."""
 
-    def __init__(
-        self, settings: Settings, on_event: Callable[[Event], None] = lambda event: None
-    ) -> None:
+    def __init__(self, settings: Settings, chart: Chart | None = None) -> None:
         self.settings = settings
         self.error: Exception | None = None
-        self.events = EventLog(on_event)
-        self.alarms = AlarmBoard(lambda at_s, text: self.events.add(at_s, EventKind.ALARM, text))
-        self.fetal = BeatHistory()
-        self.maternal = BeatHistory()
-        self.inserted = BeatHistory()
+        self.chart = chart or Chart()
+        self.events = self.chart.events
+        self.alarms = AlarmBoard(self._log_alarm)
         self.lead_off: tuple[bool, ...] | None = None
-        self.start_at(0.0)
+        self.start_at(self.chart.end_s)
+
+    def _log_alarm(self, time_s: float, text: str) -> None:
+        self.events.add(time_s, EventKind.ALARM, text)
 
     def start_at(self, time_s: float) -> None:
         """Forget everything from `time_s` on, for a replay that continues there."""
-        for history in (self.fetal, self.maternal, self.inserted):
-            history.forget_from(time_s)
+        self.chart.forget_from(time_s)
         self.latest = Output()
         self.fetal_rate = CurrentRate()
         self.maternal_rate = CurrentRate()
@@ -49,9 +46,7 @@ class Findings:
 
     def add(self, output: Output, time_s: float, info: SourceInfo) -> None:
         """Take what the pipeline handed over after `time_s` of signal."""
-        self.fetal.extend(output.fetal_beats)
-        self.maternal.extend(output.maternal_beats)
-        self.inserted.extend(Beat(time, None, 0.0) for time in output.inserted_times)
+        self.chart.add(output, time_s)
         self.fetal_rate.add(output.fetal_beats, time_s)
         self.maternal_rate.add(output.maternal_beats, time_s)
         self.latest = output

@@ -83,7 +83,9 @@ class Batch:
 
         for warning in file.recording.warnings:
             complain(f"warning: {warning}")
-        lines = source_lines(file.info) + summary_lines(findings.fetal, findings.maternal, end_s)
+        lines = source_lines(file.info) + summary_lines(
+            findings.chart.fetal, findings.chart.maternal, end_s
+        )
         if logged:
             lines.append("  Analysed with the recording's own settings.")
         events = findings.events.since()
@@ -96,14 +98,14 @@ class Batch:
         if outputs.wfdb:
             from fhrmon.export.annotations import write_annotations
 
-            write_annotations(outputs.wfdb, findings.fetal.between().times, file.info.fs)
+            write_annotations(outputs.wfdb, findings.chart.fetal.between().times, file.info.fs)
         if outputs.pdf or outputs.png:
             from fhrmon.export.printout import Printout, write_pdf, write_png
 
             chart = Printout(
                 title=file.info.name,
-                fetal=findings.fetal,
-                maternal=findings.maternal,
+                fetal=findings.chart.fetal,
+                maternal=findings.chart.maternal,
                 end_s=end_s,
                 start_time=file.info.start_time,
                 marks=file.journal.marks,
@@ -126,7 +128,7 @@ def _find(
             findings.settings = feed.settings
             findings.add(output, feed.time_s, file.info)
             if beats:
-                beats.add(output.fetal_beats)
+                beats.add([*output.recovered_beats, *output.fetal_beats])
 
         for block in file.blocks():
             for output in feed.process(block):

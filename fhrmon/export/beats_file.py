@@ -24,7 +24,7 @@ class BeatsFile:
 
     def add(self, beats: Iterable[Beat]) -> None:
         """Write the beats, but not those that a replay has been through before."""
-        new = [beat for beat in beats if beat.time > self._last_s]
+        new = sorted((beat for beat in beats if beat.time > self._last_s), key=lambda b: b.time)
         if new:
             # Less than any interval, and more than one beat's time differs between two passes.
             self._last_s = new[-1].time + 0.1

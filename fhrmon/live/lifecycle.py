@@ -12,8 +12,9 @@ from drivers.replay import Replay
 from drivers.source import Source, SourceInfo
 from fhrmon.analysis.findings import Findings
 from fhrmon.analysis.kernels import load_kernels
-from fhrmon.analysis.sources import OpenFile, find_source
+from fhrmon.analysis.sources import OpenFile, find_source, is_demo
 from fhrmon.chart.events import Event, EventKind
+from fhrmon.chart.scores import Times
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import MonitorError, describe
 from fhrmon.live.options import MonitorOptions
@@ -35,7 +36,8 @@ class Lifecycle:
     def __init__(
         self, options: MonitorOptions, source: Source | None, before_end: Callable[[], None]
     ) -> None:
-        self.findings = Findings(options.settings, self._record_event)
+        self.findings = Findings(options.settings)
+        self.findings.events.listeners.append(self._record_event)
         self.phase = Phase.STARTING
         self.run: Threads | None = None
         self.playback: Playback | None = None
@@ -87,6 +89,11 @@ class Lifecycle:
     def traces(self) -> RecentTraces:
         """The pipeline's inner signals."""
         return self.run.traces if self.run else RecentTraces()
+
+    @property
+    def reference_times(self) -> Times | None:
+        """The marks of a replayed file."""
+        return self.playback.reference if self.playback else None
 
     def strip(self, name: str, seconds: float) -> Strip | None:
         """Copy the newest `seconds` of one signal."""
@@ -157,7 +164,7 @@ class Lifecycle:
             unless_started.callback(source.close)
             opened = source.open()
             info = file.info if file else choose_channels(opened, options.channels)
-            self.start_time = info.start_time or datetime.now()
+            self.start_time = self.findings.chart.start_time = info.start_time or datetime.now()
             run = self._new_run(source, info, 0)
             self._outlets.open(options, info)
             self.run = run
@@ -189,6 +196,8 @@ class Lifecycle:
         stop_at = min((end for end in ends if end is not None), default=None)
         self._source = source
         self._steer_source(info)
+        not_live = "" if info.live else "DEMO" if is_demo(self._options.source) else "REPLAY"
+        self.findings.chart.begin(start / info.fs, info.name, not_live)
         changes = journal.changes_from(start)
         return Threads(
             source, info, self.findings, self._send, start=start, stop_at=stop_at, changes=changes

@@ -35,7 +35,7 @@ class Outlets:
         """Pass on what the pipeline handed over after `time_s` of signal."""
         try:
             if self._beats:
-                self._beats.add(output.fetal_beats)
+                self._beats.add([*output.recovered_beats, *output.fetal_beats])
         except OSError as error:
             self._beats, self.write_failure = None, describe(error)
             self._findings.fail(time_s, error)

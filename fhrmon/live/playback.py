@@ -26,9 +26,12 @@ class Playback:
         self.f1: float | None = None
         self._findings = findings
         self._scored_at_s = -math.inf
-        self._reference = self._find_reference()
-        for time_s, note in file.journal.marks:
-            findings.events.add(time_s, EventKind.MARK, note)
+        self.reference = self._find_reference()
+        for time_s, kind, text in file.journal.events:
+            if kind is EventKind.MARK:
+                findings.events.add(time_s, kind, text)
+            elif kind is EventKind.ALARM:  # A replay raises its own too, but not the amplifier's.
+                findings.events.add(time_s, kind, f"{text} (as recorded)")
 
     def _find_reference(self) -> NDArray[np.float64] | None:
         try:
@@ -49,12 +52,12 @@ class Playback:
 
     def score(self, started_s: float, time_s: float) -> None:
         """Renew `f1`, once per second of signal."""
-        if self._reference is None or abs(time_s - self._scored_at_s) < 1:
+        if self.reference is None or abs(time_s - self._scored_at_s) < 1:
             return
         self._scored_at_s = time_s
         stop_s = time_s - TAIL_S
         start_s = max(started_s + WARM_UP_S, stop_s - SCORED_S)
-        found = self._findings.fetal.between(start_s - 1).times
-        marks = self._reference[within(self._reference, start_s - 1, time_s)]
+        found = self._findings.chart.fetal.between(start_s - 1).times
+        marks = self.reference[within(self.reference, start_s - 1, time_s)]
         f1 = match(marks, found).counts(start_s, stop_s).f1
         self.f1 = None if math.isnan(f1) else f1

@@ -33,9 +33,10 @@ class Session:
         self._thread = threading.Thread(
             target=self._lifecycle.main, name="fhrmon lifecycle", daemon=True
         )
-        self.fetal = self._findings.fetal
-        self.maternal = self._findings.maternal
-        self.inserted = self._findings.inserted
+        self.chart = self._findings.chart
+        self.fetal = self.chart.fetal
+        self.maternal = self.chart.maternal
+        self.inserted = self.chart.inserted
         self.events = self._findings.events
 
     def start(self) -> None:
@@ -67,6 +68,15 @@ class Session:
     def trace(self, name: str, seconds: float) -> Strip | None:
         """Copy the newest "raw", "target", "estimate", "residual" or "enhanced" signal."""
         return self._lifecycle.strip(name, seconds)
+
+    def recent_signal(self, seconds: float) -> Strip | None:
+        """Copy up to two minutes of the newest raw samples, one column per label."""
+        return self._lifecycle.strip("raw", seconds)
+
+    @property
+    def reference_times(self) -> NDArray[np.float64] | None:
+        """The true fetal beats of a replayed file that has marks. For scoring only."""
+        return self._lifecycle.reference_times
 
     @property
     def threshold(self) -> float | None:

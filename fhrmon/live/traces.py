@@ -13,7 +13,7 @@ KEPT_S = 30
 
 def newest_strip(ring: Ring, fs: float, seconds: float, end: int) -> Strip | None:
     """Copy the `seconds` before sample `end`, or as much of them as there is."""
-    start = max(ring.oldest, end - round(min(seconds, KEPT_S) * fs))
+    start = max(ring.oldest, end - round(seconds * fs))
     return Strip(start / fs, fs, ring.copy(start, end).samples) if start < end else None
 
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drivers.source import SourceError, SourceInfo
+from fhrmon.chart.events import EventKind
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import with_changes
 from fhrmon.store.bdf import FORMAT_VERSION
 
 _PREFIX = "fhrmon "
-_MARK_PREFIX = "mark: "
 _SETTINGS_PER_ENTRY = 6
 """Keeps an entry within the length of an annotation."""
 
@@ -66,7 +66,13 @@ class Journal:
     fs: float | None = None
     end: int | None = None
     changes: list[Change] = field(default_factory=list)
-    marks: list[tuple[float, str]] = field(default_factory=list)
+    events: list[tuple[float, EventKind, str]] = field(default_factory=list)
+    """The log as it was shown: marks, alarms, changes of settings and notices."""
+
+    @property
+    def marks(self) -> list[tuple[float, str]]:
+        """The user's marks."""
+        return [(time_s, text) for time_s, kind, text in self.events if kind is EventKind.MARK]
 
     def corrected(self, info: SourceInfo) -> SourceInfo:
         """Give `info` the exact rate that the session had."""
@@ -108,8 +114,9 @@ def read_journal(annotations: Iterable[tuple[float, Any, str]], name: str) -> Jo
     """Collect the journal from a file's annotations."""
     journal = Journal()
     for onset_s, _, text in annotations:
-        if text.startswith(_MARK_PREFIX):
-            journal.marks.append((onset_s, text.removeprefix(_MARK_PREFIX)))
+        kind, colon, line = text.partition(": ")
+        if colon and kind in list(EventKind):
+            journal.events.append((onset_s, EventKind(kind), line))
         elif text.startswith(_PREFIX + "{"):
             try:
                 _take_entry(journal, json.loads(text.removeprefix(_PREFIX)))

@@ -1,0 +1,202 @@
+"""Keeps a chart on disk while it grows, from a thread of its own."""
+
+import math
+import os
+import shutil
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from itertools import count
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from fhrmon.chart.chart import Chart
+from fhrmon.chart.events import EventKind
+from fhrmon.errors import MonitorError, describe
+from fhrmon.store import case_database
+from fhrmon.store.case_database import FILE_NAME, Facts
+from fhrmon.store.cases import is_case, read_case
+
+WRITE_EVERY_S = 0.5
+"""Leaves a slow disk time to keep the promise that a crash loses at most 2 s."""
+CHECK_EVERY_S = 60.0
+"""Writing touches only the end of the file, so damage elsewhere has to be looked for."""
+_LOCK_NAME = "case.lock"
+_CLOSE_S = 10.0
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+
+
+def _lock(folder: Path) -> BaseFileLock:
+    """The system lets go of it when the process dies, however that happens."""
+    return FileLock(folder / _LOCK_NAME, blocking=False, thread_local=False, mode=0o600)
+
+
+def is_in_use(folder: Path) -> bool:
+    """Whether some monitor has this case open."""
+    try:
+        with _lock(folder):
+            return False
+    except Timeout:
+        return True
+    except OSError:
+        return False
+
+
+class Case:
+    """Opens the case in `folder`, or starts one there. Change `chart` and `facts` freely.
+
+    The whole chart stays in memory, so whatever goes wrong on the disk is made good later.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.failure: str | None = None
+        """Why the chart is not reaching the disk, for as long as that holds."""
+        self.damage: str | None = None
+        """Set when a damaged database was put aside. Whoever has told the user may clear it."""
+        self._database: sqlite3.Connection | None = None
+        self._events_written = 0
+        self._checked_at = time.monotonic()
+        self._closing = threading.Event()
+        _prepare(folder)
+        self._lock = _lock(folder)
+        try:
+            self._lock.acquire(blocking=True, timeout=0.2)  # A listing takes it for an instant.
+        except Timeout:
+            raise MonitorError(
+                f"{folder} is open in another monitor: close that one, or choose another case."
+            ) from None
+        try:
+            self._load()
+        except BaseException:
+            self._lock.release()
+            raise
+        self._writer = threading.Thread(target=self._keep, name="fhrmon case", daemon=True)
+        self._writer.start()
+
+    def _load(self) -> None:
+        was_there = is_case(self.folder)
+        if was_there:
+            stored = read_case(self.folder)
+            self.facts, self.chart = stored.facts, stored.chart
+        else:
+            self.facts, self.chart = Facts(), Chart(kept_events=None)
+        self._watch = self.chart.watch()
+        if was_there and (stored.problem or not case_database.is_sound(self.folder)):
+            self._put_aside("what could be read of it was kept")
+        else:
+            self._events_written = max((e.number for e in self.chart.events.since()), default=0)
+        if self.chart.start_time is None:
+            self.chart.start_time = datetime.now(UTC) - timedelta(seconds=self.chart.end_s)
+        self.facts.start_utc = self.chart.start_time.isoformat()
+
+    @property
+    def name(self) -> str:
+        """Its label, or without one the name of its folder."""
+        return self.chart.label or self.folder.absolute().name
+
+    def new_leads_path(self) -> Path:
+        """The next free name for a file of raw leads."""
+        return next(_unused(self.folder, "leads-{:03}.bdf"))
+
+    def note_leads(self, path: Path, start_s: float) -> None:
+        """Say where on the chart a file of raw leads starts."""
+        self.facts.leads = {**self.facts.leads, path.name: start_s}
+
+    def free_bytes(self) -> int:
+        """The room that is left on its disk."""
+        try:
+            return shutil.disk_usage(self.folder).free
+        except OSError:
+            return 0
+
+    def close(self) -> None:
+        """Write what is left, and let others open the case. See `failure` afterwards."""
+        self._closing.set()
+        self._writer.join(_CLOSE_S)
+
+    def _keep(self) -> None:
+        try:
+            self._write()
+            while not self._closing.wait(WRITE_EVERY_S):
+                self._write()
+            self._checked_at = -math.inf
+            self._write()
+        except Exception as error:
+            self.failure = describe(error)
+        finally:
+            self._disconnect()
+            self._lock.release()
+
+    def _write(self) -> None:
+        try:
+            if self._database and not self._is_sound():
+                self._put_aside("the whole chart was written anew")
+            self._write_changes()
+            self.failure = None
+        except (sqlite3.Error, OSError) as error:
+            reason = error.strerror if isinstance(error, OSError) else error
+            self.failure = (
+                f"The chart is not being saved in {self.folder} ({reason}): "
+                "free some space, or check the disk."
+            )
+            if getattr(error, "sqlite_errorcode", None) in _DAMAGED:
+                with suppress(OSError):
+                    self._put_aside("the whole chart was written anew")
+
+    def _write_changes(self) -> None:
+        if self._database is None:
+            self.folder.mkdir(mode=0o700, exist_ok=True)
+            self._database = case_database.open_for_writing(self.folder)
+        self.facts.label, self.facts.end_s = self.chart.label, self.chart.end_s
+        from_s, events = self._watch.take(), self.chart.events.since(self._events_written)
+        try:
+            case_database.write(self._database, self.facts, self.chart, from_s, events)
+        except sqlite3.Error:
+            self._watch.note(from_s)
+            raise
+        if events:
+            self._events_written = events[-1].number
+
+    def _is_sound(self) -> bool:
+        if time.monotonic() - self._checked_at < CHECK_EVERY_S:
+            return (self.folder / FILE_NAME).exists()
+        self._checked_at = time.monotonic()
+        return case_database.is_sound(self.folder)
+
+    def _put_aside(self, outcome: str) -> None:
+        """Keep the damaged file under another name, and start a new one from memory."""
+        self._disconnect()
+        aside = next(_unused(self.folder, "damaged-{}.sqlite"))
+        for ending in ("", "-wal", "-shm"):
+            with suppress(FileNotFoundError):
+                os.rename(self.folder / f"{FILE_NAME}{ending}", f"{aside}{ending}")
+        self._watch.note(-math.inf)
+        self._events_written = 0
+        self.damage = f"The case's database was damaged; {outcome}, and the leads are unharmed."
+        self.chart.events.add(self.chart.end_s, EventKind.NOTICE, self.damage)
+
+    def _disconnect(self) -> None:
+        database, self._database = self._database, None
+        if database:
+            with suppress(sqlite3.Error):
+                database.close()
+
+
+def _prepare(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise MonitorError(f"{folder} is a file: give the case a folder.")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not is_case(folder):
+        if any(path.name != _LOCK_NAME for path in folder.iterdir()):
+            raise MonitorError(f"{folder} holds other files: give the case a new or empty folder.")
+        with suppress(OSError):  # Not every file system has owners.
+            folder.chmod(0o700)
+
+
+def _unused(folder: Path, pattern: str) -> Iterator[Path]:
+    return (path for number in count(1) if not (path := folder / pattern.format(number)).exists())

@@ -13,6 +13,8 @@ Samples = NDArray[np.float64]
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 200, 16_000
 """The sample rates that can be monitored. A slower one misses the narrow fetal QRS."""
+LOWEST_TRUE_RATE_HZ = 0.97 * LOWEST_RATE_HZ
+"""What is let through, as the clock of a 200 Hz board may run slow."""
 
 
 class SourceError(Exception):
@@ -37,6 +39,8 @@ class SourceInfo:
     roles: tuple[Role, ...]
     live: bool = False
     start_time: datetime | None = None
+    unit_guessed: bool = False
+    """True if the samples may not be microvolts, so that their size says nothing of a heart."""
 
     @property
     def used(self) -> list[int]:

@@ -21,6 +21,7 @@ from drivers.files.recording import Annotation, Recording, cut_off_warning, miss
 from drivers.files.signals import (
     assign_roles,
     at_common_rate,
+    is_unit_guessed,
     little_endian,
     microvolt_scales,
     not_an_ecg,
@@ -65,7 +66,14 @@ def open_edf(path: Path, given_fs: float | None) -> Recording:
     def read_from(start: int) -> Iterator[Samples]:
         return (piece * scales for piece in records.read_from(start))
 
-    info = SourceInfo(path.name, fs, labels, roles, start_time=header.start_time)
+    info = SourceInfo(
+        path.name,
+        fs,
+        labels,
+        roles,
+        start_time=header.start_time,
+        unit_guessed=is_unit_guessed(units, roles),
+    )
     return Recording(path, info, n_samples, read_from, warnings, records.annotations, header.is_own)
 
 

@@ -72,6 +72,12 @@ def microvolt_scales(
     return np.array([scale or microvolts_per(assumed) for scale in scales], dtype=np.float64)
 
 
+def is_unit_guessed(units: Sequence[str], roles: Sequence[Role]) -> bool:
+    """Whether a lead in use has no unit of voltage."""
+    pairs = zip(units, roles, strict=True)
+    return any(role is not Role.IGNORED and not microvolts_per(unit) for unit, role in pairs)
+
+
 def at_common_rate(values: NDArray[np.float64], own: int, common: int) -> NDArray[np.float64]:
     """Interpolate a signal with `own` samples in each record to `common` samples in each."""
     if own == common or not len(values):

@@ -13,7 +13,13 @@ from drivers.files.clock import Clock, fit_clock
 from drivers.files.columns import Kind, kind_of, split_unit
 from drivers.files.long_format import refuse_numbers_in_turn
 from drivers.files.recording import MissingRateError, Recording, skipping
-from drivers.files.signals import assign_roles, microvolt_scales, not_an_ecg, tidy_labels
+from drivers.files.signals import (
+    assign_roles,
+    is_unit_guessed,
+    microvolt_scales,
+    not_an_ecg,
+    tidy_labels,
+)
 from drivers.files.slow_leads import stride_of, with_slow_leads_filled
 from drivers.files.timeline import BYTE_COUNTER_STATES, Counter, TimeColumn, Timeline
 from drivers.files.units import seconds_per
@@ -91,7 +97,9 @@ def open_table(table: Table, given_fs: float | None) -> Recording:
 
     head_chunks = np.split(head, range(CHUNK_ROWS, len(head), CHUNK_ROWS))
     n_samples = sum(map(len, timeline.place(iter(head_chunks), []))) + table.n_rows - len(head)
-    info = SourceInfo(path.name, timeline.fs, labels, roles)
+    info = SourceInfo(
+        path.name, timeline.fs, labels, roles, unit_guessed=is_unit_guessed(lead_units, roles)
+    )
     return Recording(path, info, n_samples, read_from, warnings)
 
 

@@ -17,6 +17,7 @@ from drivers.files.recording import Recording, cut_off_warning
 from drivers.files.signals import (
     assign_roles,
     at_common_rate,
+    is_unit_guessed,
     little_endian,
     microvolt_scales,
     tidy_labels,
@@ -66,7 +67,14 @@ def open_wfdb(path: Path, given_fs: float | None) -> Recording:
             yield unscaled(first)[max(0, start - first * per_frame) :] * scales
 
     scales = microvolt_scales(path, units, roles, unscaled(0), warnings)
-    info = SourceInfo(path.stem, fs, labels, roles, start_time=header.start_time)
+    info = SourceInfo(
+        path.stem,
+        fs,
+        labels,
+        roles,
+        start_time=header.start_time,
+        unit_guessed=is_unit_guessed(units, roles),
+    )
     return Recording(path, info, n_frames * per_frame, read_from, warnings)
 
 

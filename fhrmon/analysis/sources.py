@@ -8,7 +8,14 @@ from drivers.discovery import device_source
 from drivers.files import Recording, open_recording
 from drivers.leads import choose_channels
 from drivers.replay import Replay
-from drivers.source import LOWEST_RATE_HZ, Samples, Source, SourceError, SourceInfo
+from drivers.source import (
+    LOWEST_RATE_HZ,
+    LOWEST_TRUE_RATE_HZ,
+    Samples,
+    Source,
+    SourceError,
+    SourceInfo,
+)
 from fhrmon.store.journal import Journal, read_journal
 
 
@@ -44,7 +51,7 @@ def open_file(path: str, fs: float | None, channels: str | None, logged_settings
     if is_demo(str(path)) and not os.path.exists(path):
         raise SourceError(f"The demo has no end: use `fhrmon monitor {path}`, or give a file.")
     recording = open_recording(path, fs)
-    if recording.info.fs < LOWEST_RATE_HZ:
+    if recording.info.fs < LOWEST_TRUE_RATE_HZ:
         raise SourceError(
             f"{recording.path.name} is sampled at {recording.info.fs:.4g} Hz, too slowly to show "
             f"a fetal beat: give a recording made at {LOWEST_RATE_HZ} Hz or more."

@@ -31,10 +31,12 @@ _FIRST_SECTIONS = ("adaline", "detector", "alarms")
 class TuningPanel(Card):
     """Every setting, with files to keep them in. A change goes to `configure` at once."""
 
-    def __init__(
-        self, settings: Callable[[], Settings], configure: Callable[[Settings], None]
-    ) -> None:
+    def __init__(self, monitor: Any, signals: Any) -> None:
+        """Takes the monitor and the signals panel, or the monitor's `settings` and `configure`."""
         super().__init__()
+        is_pair = callable(monitor)
+        settings = monitor if is_pair else monitor.settings
+        configure = signals if is_pair else monitor.configure
         self._settings = settings
         self._configure = configure
         self._info: SourceInfo | None = None

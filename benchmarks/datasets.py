@@ -131,6 +131,11 @@ def _read(path: Path) -> tuple[float, Samples, Times]:
     return recording.info.fs, recording.read()[:, recording.info.used], fetal_times
 
 
+def part(names: Iterable[str], held_out: bool) -> list[str]:
+    """Every third name of a data set, which no tuning may use, or else the other two thirds."""
+    return [name for index, name in enumerate(sorted(names)) if (index % 3 == 2) == held_out]
+
+
 def files(folder: Path, names: Iterable[str], suffix: str = "") -> list[Path]:
     """The named recordings, all of which must be there."""
     paths = [folder / f"{name}{suffix}" for name in names]

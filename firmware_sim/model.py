@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from drivers.source import Samples
 from firmware_sim import rhythm
 from firmware_sim.dipole import AFTER_S, BEFORE_S, FETAL, MATERNAL, Anatomy, Dipole
+from firmware_sim.labour import Labour
 from firmware_sim.noise import BodyNoise, Wiring
 from firmware_sim.script import N_LEADS, Curve, Heart, Scenario, steady
 
@@ -25,7 +26,8 @@ class Simulation:
         self.fs = fs
         self.position = 0
         """How many samples have been read."""
-        mother_rng, fetus_rng, noise_rng, wiring_rng = np.random.default_rng(seed).spawn(4)
+        rngs = np.random.default_rng(seed).spawn(5)
+        mother_rng, fetus_rng, noise_rng, wiring_rng, labour_rng = rngs
         self._mother = _HeartSignal(
             scenario.mother, MATERNAL, rhythm.maternal_beats(scenario, seed), steady(0), mother_rng
         )
@@ -37,6 +39,7 @@ class Simulation:
             fetus_rng,
         )
         self._noise = BodyNoise(scenario, fs, noise_rng)
+        self._labour = Labour(scenario, fs, labour_rng)
         self._wiring = Wiring(scenario, fs, wiring_rng)
         self._made = 0
         self._unread: Samples = np.empty((0, N_LEADS))
@@ -69,8 +72,9 @@ class Simulation:
             self._made + np.arange(size + math.ceil((BEFORE_S + AFTER_S) * self.fs))
         ) / self.fs
         self._made += size
-        hearts = self._mother.next_block(times_s, size) + self._fetus.next_block(times_s, size)
-        body = hearts + self._noise.next_block(times_s[:size])
+        mother = self._labour.acting_on(self._mother.next_block(times_s, size), times_s[:size])
+        body = mother + self._fetus.next_block(times_s, size)
+        body += self._noise.next_block(times_s[:size])
         return self._wiring.deliver(body, times_s[:size])
 
 

@@ -8,12 +8,14 @@ from firmware_sim.script import (
     FETUS,
     MOTHER,
     N_LEADS,
+    Contractions,
     Curve,
     Damage,
     Fault,
     Heart,
     Purpose,
     Scenario,
+    Stimulator,
     curve,
     steady,
 )
@@ -43,7 +45,8 @@ _LABOUR_BPM = curve(
     *((520, 136), (530, 157), (548, 156), (562, 134)),
     repeat_s=660,
 )
-_CONTRACTIONS_UV = curve((130, 2.0), (165, 3.5), (205, 2.0), repeat_s=220)
+_CONTRACTIONS = Contractions(first_s=125, length_s=85, every_s=220)
+_TENSING_UV = curve((130, 2.0), (165, 3.5), (205, 2.0), repeat_s=_CONTRACTIONS.every_s)
 _ECTOPIC_MOTHER = replace(MOTHER, premature_share=0.12, ventricular_share=0.6)
 _STRONG_MUSCLE_UV = curve((20, 2), (24, 25), (40, 25), (44, 6), (56, 6), (58, 40), (70, 10))
 
@@ -209,15 +212,88 @@ _ALARMS = {
     ),
 }
 
+_INTERFERENCE = {
+    "reference-noise": Scenario(
+        "200 µV of muscle noise at the reference electrode, and so in every lead",
+        Purpose.DEMO,
+        reference_uv=steady(200),
+    ),
+    "reference-bursts": Scenario(
+        "The same noise at the reference electrode, for 4 s in every 15 s",
+        Purpose.DEMO,
+        reference_uv=curve((10, 0), (10.3, 200), (14, 200), (14.3, 0), repeat_s=15),
+    ),
+    "stimulator": Scenario(
+        "A nerve stimulator pulses twice a second from 30 s on",
+        Purpose.DEMO,
+        stimulator=Stimulator(start_s=30),
+        duration_s=120,
+        event_s=(30, 30),
+        back_within_s=20,
+    ),
+    "stimulator-alone": Scenario(
+        "A mother with a nerve stimulator, and no fetus",
+        Purpose.DEMO,
+        fetus=None,
+        stimulator=Stimulator(),
+    ),
+}
+
+
+def _pushes(rest: float, push: float) -> Curve:
+    """Three pushes of 10 s at the height of each contraction of `_EVERY_3_MIN`."""
+    shape = ((0, rest), (1, push), (10, push), (11, rest))
+    points = ((start_s + at_s, value) for start_s in (80, 94, 108) for at_s, value in shape)
+    return curve(*points, repeat_s=_EVERY_3_MIN.every_s)
+
+
+_EVERY_3_MIN = Contractions(first_s=60, length_s=80, every_s=180)
+_LABOURS = {
+    "frequent-contractions": Scenario(
+        "Six or seven contractions in 10 minutes",
+        Purpose.DEMO,
+        contractions=Contractions(first_s=40, length_s=60, every_s=90),
+        duration_s=900,
+    ),
+    "late-decelerations": Scenario(
+        "After each contraction's peak the fetal rate sinks, and is lowest 30 s later",
+        Purpose.DEMO,
+        fetus=_fetus(curve((92, 145), (130, 115), (168, 145), repeat_s=180), variability=0.01),
+        contractions=_EVERY_3_MIN,
+        duration_s=900,
+    ),
+    "pushing": Scenario(
+        "The mother pushes three times in each contraction, and the fetal rate dips",
+        Purpose.DEMO,
+        fetus=_fetus(curve((78, 140), (100, 105), (125, 140), repeat_s=180)),
+        mother=replace(MOTHER, bpm=curve((70, 85), (105, 100), (150, 85), repeat_s=180)),
+        contractions=_EVERY_3_MIN,
+        muscle_uv=_pushes(2, 10),
+        movement_uv=_pushes(0, 30),
+        duration_s=900,
+    ),
+    "movement": Scenario(
+        "The mother moves about from 330 s to 400 s, between two contractions",
+        Purpose.DEMO,
+        contractions=_EVERY_3_MIN,
+        movement_uv=curve((330, 0), (332, 400), (398, 400), (400, 0)),
+        duration_s=900,
+        event_s=(330, 400),
+    ),
+}
+
 SCENARIOS: dict[str, Scenario] = {
     "labour": Scenario(
-        "An ordinary labour, with accelerations and a deceleration",
+        "An ordinary labour, with contractions, accelerations and a deceleration",
         Purpose.DEMO,
         fetus=_fetus(_LABOUR_BPM),
-        muscle_uv=_CONTRACTIONS_UV,
+        muscle_uv=_TENSING_UV,
+        contractions=_CONTRACTIONS,
         duration_s=_LABOUR_BPM.repeat_s,
     ),
     **_HARD_CASES,
     **_NO_FETUS,
     **_ALARMS,
+    **_INTERFERENCE,
+    **_LABOURS,
 }

@@ -52,6 +52,40 @@ class Heart:
     stops_s: float = math.inf
 
 
+@dataclass(frozen=True)
+class Contractions:
+    """Contractions at a fixed pace."""
+
+    first_s: float
+    """When the first one starts."""
+    length_s: float
+    every_s: float
+    size_uv: float = 50.0
+    """The RMS of the uterus's own signal at the peak."""
+
+    def tone(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """How tight the uterus is: 0 at rest, and 1 at a peak."""
+        share = np.fmod(times_s - self.first_s, self.every_s) / self.length_s
+        return np.where((share > 0) & (share < 1), np.sin(np.pi * share) ** 2, 0.0)
+
+    def peaks_s(self, end_s: float) -> NDArray[np.float64]:
+        """The true peaks before `end_s`."""
+        return np.arange(self.first_s + self.length_s / 2, end_s, self.every_s)
+
+
+@dataclass(frozen=True)
+class Stimulator:
+    """A nerve stimulator, whose pulses keep the time of a clock."""
+
+    hz: float = 2.0
+    size_uv: float = 60.0
+    """A pulse from peak to peak, in the median lead."""
+    width_s: float = 0.004
+    """From a pulse's middle to each of its two peaks, once the amplifier has smeared it."""
+    start_s: float = 0.0
+    stop_s: float = math.inf
+
+
 class Damage(StrEnum):
     """What a fault does to a lead."""
 
@@ -108,6 +142,12 @@ class Scenario:
     locked_from_s: float = math.inf
     """From here on the fetus beats once for each maternal beat, at a fixed delay."""
     muscle_uv: Curve = steady(2.0)  # noqa: RUF009
+    reference_uv: Curve = steady(0)  # noqa: RUF009
+    """The RMS of muscle noise under the reference electrode, which is the same in every lead."""
+    movement_uv: Curve = steady(0)  # noqa: RUF009
+    """The size of the slow jolts that reach all leads at once when the mother moves."""
+    contractions: Contractions | None = None
+    stimulator: Stimulator | None = None
     mains_hz: float = 50.0
     mains_uv: float = 2.0
     offset_uv: float = 300.0

@@ -6,17 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fhrmon.chart.chart import Chart
 from fhrmon.chart.history import BeatHistory
+from fhrmon.clinical import contractions as uterine
 from fhrmon.clinical import variability
 from fhrmon.clinical.patterns import BASELINE_MINUTES, Episode, baselines, find_patterns
 from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values, rate_at
 from fhrmon.clinical.variability import HF_HZ, LF_HZ, STV_AFTER_S, Spectrum
+from fhrmon.results import Contraction
 
 NO_DIAGNOSIS = "These measures describe the trace. They are not a diagnosis."
 WITHHELD = "–"
 RECENT_S = 3600.0
 """The longest span of a Dawes-Redman analysis."""
 LEAST_SIGNAL_SHARE = 0.5
+_TOO_LITTLE = "too little signal"
 _CONTEXT_S = 2400.0
 """A baseline depends on episodes nearby, and those on the level around them, up to this far."""
 
@@ -36,10 +40,17 @@ class Summary:
     start_s: float
     stop_s: float
     signal_share: float = 0.0
+    """Of the time that was analysed."""
+    unanalysed_s: float = 0.0
     baseline_bpm: float | None = None
     """Of the span's last 10 minutes."""
     accelerations: tuple[Episode, ...] | None = None
     decelerations: tuple[Episode, ...] | None = None
+    lags_s: tuple[float | None, ...] = ()
+    """For each deceleration, the time from its contraction's peak to its lowest point."""
+    contractions: tuple[Contraction, ...] = ()
+    contractions_per_10_min: int | None = None
+    """Of the span's last 10 minutes."""
     stv_ms: float | None = None
     rmssd_ms: float | None = None
     spectrum: Spectrum | None = None
@@ -47,50 +58,94 @@ class Summary:
     baseline_trace: Values = field(default_factory=lambda: np.empty(0))
     """The baseline around each of `baseline_times`, or NaN."""
 
+    @property
+    def notice(self) -> str:
+        """A sentence if the contractions of the last 10 minutes are too frequent."""
+        too_many = (self.contractions_per_10_min or 0) > uterine.MOST_PER_10_MIN
+        return uterine.TOO_FREQUENT if too_many else ""
+
     def rows(self) -> list[Row]:
         """The measures as the window, the terminal and the exports print them."""
         span_s = self.stop_s - self.start_s
-        span = f"{span_s:.0f} s" if span_s < 120 else f"{span_s / 60:.0f} min"
+        span = _length(span_s - self.unanalysed_s)
+        left_out = f", {_length(self.unanalysed_s)} not analysed" if self.unanalysed_s >= 1 else ""
         recent = f"last {BASELINE_MINUTES} min" if span_s > 60 * BASELINE_MINUTES else f"of {span}"
         too_short = "needs 10 min" if span_s < STV_AFTER_S else "too little steady signal"
         power = self.spectrum
         lf, hf, ratio = (power.lf_ms2, power.hf_ms2, power.ratio) if power else (None, None, None)
         return [
-            Row("Signal", f"{math.floor(100 * self.signal_share)}%", f"of {span}"),
+            Row("Signal", f"{math.floor(100 * self.signal_share)}%", f"of {span}{left_out}"),
             _row("Baseline", self.baseline_bpm, "{:.0f} bpm", recent, "needs 2 steady min"),
             _count("Accelerations", self.accelerations, span),
             _count("Decelerations", self.decelerations, span),
+            self._contractions_row(span),
+            self._lag_row(),
             _row("STV", self.stv_ms, "{:.1f} ms", "Dawes-Redman", too_short),
             _row("RMSSD", self.rmssd_ms, "{:.1f} ms", "beat to beat"),
             _row("LF power", lf, "{:.1f} ms²", "{}-{} Hz".format(*LF_HZ)),
             _row("HF power", hf, "{:.1f} ms²", "{}-{} Hz".format(*HF_HZ)),
-            _row("LF/HF", ratio, "{:.1f}", ""),
+            _row("LF/HF", ratio, "{:.1f}", "", "HF within timing noise" if power else _TOO_LITTLE),
         ]
+
+    def _contractions_row(self, span: str) -> Row:
+        found = f"{len(self.contractions)} in {span}"
+        if (most := uterine.most_in_10_min(self.contractions)) > uterine.MOST_PER_10_MIN:
+            found += f", up to {most} in 10 min"
+        why_not = f"needs {_length(uterine.LEAST_JUDGED_S)} of trace; {found}"
+        return _row("Contractions", self.contractions_per_10_min, "{} in 10 min", found, why_not)
+
+    def _lag_row(self) -> Row:
+        known_s = [lag_s for lag_s in self.lags_s if lag_s is not None]
+        median_s = round(float(np.median(known_s))) if known_s else None
+        note = f"median of {len(known_s)}" if len(known_s) > 1 else "of 1 deceleration"
+        return _row("Peak to nadir", median_s, "{:+} s", note, "no deceleration with a contraction")
 
 
 def summarise(
-    history: BeatHistory, now_s: float, start_s: float | None = None, stop_s: float | None = None
+    chart: Chart | BeatHistory,
+    now_s: float,
+    start_s: float | None = None,
+    stop_s: float | None = None,
 ) -> Summary:
-    """Describe a span of a recording that has reached `now_s`: by default its last hour.
+    """Describe a span of a chart that has reached `now_s`: by default its last hour.
 
-    Only the span and 40 minutes on either side are read, however long the recording.
+    Only the span and 40 minutes on either side are read, however long the chart.
     """
     stop_s = max(0.0, now_s if stop_s is None else min(stop_s, now_s))
     start_s = min(max(0.0, stop_s - RECENT_S if start_s is None else start_s), stop_s)
+    if isinstance(chart, BeatHistory):
+        return _of_heart(chart, now_s, Summary(start_s, stop_s))
+    summary = Summary(
+        start_s,
+        stop_s,
+        unanalysed_s=sum(to_s - from_s for from_s, to_s in chart.unanalysed(start_s, stop_s)),
+        contractions=tuple(chart.contractions.between(start_s, stop_s)),
+        contractions_per_10_min=uterine.contractions_per_10_min(chart, stop_s),
+    )
+    summary = _of_heart(chart.fetal, now_s, summary)
+    near = chart.contractions.between(start_s - _CONTEXT_S, stop_s + _CONTEXT_S)
+    lags_s = tuple(uterine.lag_s(each, near) for each in summary.decelerations or ())
+    return replace(summary, lags_s=lags_s)
+
+
+def _of_heart(history: BeatHistory, now_s: float, summary: Summary) -> Summary:
+    """Add the measures of the fetal heart."""
+    start_s, stop_s = summary.start_s, summary.stop_s
     # Whole minutes of the recording, so that every span sees the same episodes.
     from_s = 60 * (max(0.0, start_s - _CONTEXT_S) // 60)
     to_s = min(now_s, 60 * math.ceil((stop_s + _CONTEXT_S) / 60))
     span = slice(*(math.floor((time_s - from_s) * TRACE_HZ) for time_s in (start_s, stop_s)))
     if span.start == span.stop:
-        return Summary(start_s, stop_s)
+        return summary
     bpm = rate_at(history.between(from_s, to_s), np.arange(from_s, to_s, 1 / TRACE_HZ))
     patterns = find_patterns(bpm, from_s)
     minutes = slice(span.start // PER_MINUTE, math.ceil(span.stop / PER_MINUTE))
     latest = baselines(patterns.quiet_bpm[: span.stop][-BASELINE_MINUTES * PER_MINUTE :])[-1]
-    summary = Summary(
-        start_s,
-        stop_s,
-        signal_share=float(np.isfinite(bpm[span]).mean()),
+    n_measured = int(np.isfinite(bpm[span]).sum())
+    n_analysed = span.stop - span.start - summary.unanalysed_s * TRACE_HZ
+    summary = replace(
+        summary,
+        signal_share=n_measured / max(n_analysed, n_measured, 1),
         baseline_bpm=None if math.isnan(latest) else float(latest),
         baseline_times=np.minimum(from_s + 60 * np.arange(minutes.start, minutes.stop) + 30, to_s),
         baseline_trace=baselines(patterns.quiet_bpm)[minutes],
@@ -116,9 +171,11 @@ def summarise(
     )
 
 
-def _row(
-    name: str, value: float | None, form: str, note: str, why_not: str = "too little signal"
-) -> Row:
+def _length(span_s: float) -> str:
+    return f"{span_s:.0f} s" if span_s < 120 else f"{span_s / 60:.0f} min"
+
+
+def _row(name: str, value: float | None, form: str, note: str, why_not: str = _TOO_LITTLE) -> Row:
     return Row(name, WITHHELD, why_not) if value is None else Row(name, form.format(value), note)
 
 

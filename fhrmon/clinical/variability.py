@@ -16,6 +16,8 @@ LEAST_STV_MINUTES = 5
 LEAST_RMSSD_S = 60
 LF_HZ = (0.04, 0.15)
 HF_HZ = (0.4, 1.5)
+TIMING_NOISE_MS2 = 1.2
+"""The HF power that our errors in timing the beats would give to a perfectly even heart."""
 
 _ODD_SHARE = 0.2  # an interval this far from its neighbours is premature, dropped or false
 _NEIGHBOURS = 7
@@ -33,8 +35,8 @@ class Spectrum:
 
     @property
     def ratio(self) -> float | None:
-        """LF over HF, unless there is no HF power to speak of."""
-        return self.lf_ms2 / self.hf_ms2 if self.hf_ms2 > 1e-6 else None
+        """LF over HF, unless the HF power may be nothing but timing noise."""
+        return self.lf_ms2 / self.hf_ms2 if self.hf_ms2 > TIMING_NOISE_MS2 else None
 
 
 def normal_intervals(series: BeatSeries) -> BeatSeries:

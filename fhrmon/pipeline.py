@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from fhrmon.chain import Chain
 from fhrmon.results import Output, Trace, Traces
 from fhrmon.settings import Settings
 from fhrmon.stages.streams import FS, HOP, MAX_ADVANCE, Array, Signal
+from fhrmon.stages.uterus.stage import Uterus
 from fhrmon.warmup import warm_up
 
 MOST_LEADS = 32
@@ -43,6 +44,8 @@ class Pipeline:
         self._fs, self._traces = float(fs), traces
         self._raw = Signal(n_channels)
         self._chain = Chain(self._raw, self._fs, self._settings, chest_leads, guarded)
+        abdominal = [lead for lead in range(n_channels) if lead not in chest_leads]
+        self._uterus = Uterus(self._raw, self._fs, abdominal)
         # The stages advance only at fixed sample counts, so a change of settings does too.
         self._step = HOP * self._fs / FS
         self._first_step = self._chain.front.conditioner.lookahead_s * self._fs + 1
@@ -82,6 +85,7 @@ class Pipeline:
         status.recovered_beats = [beat for beat in rest.recovered_beats if beat.time < end_s]
         status.maternal_beats = [beat for beat in rest.maternal_beats if beat.time < end_s]
         status.inserted_times = [time for time in rest.inserted_times if time < end_s]
+        status.uterine, status.contractions = rest.uterine, rest.contractions
         status.traces = rest.traces and _joined([rest.traces], int(end_s * FS))
         return status
 
@@ -97,6 +101,7 @@ class Pipeline:
             rows, self._n_steps = rows[count:], last + 1
             self._chain.advance()
             self._chain.collect(output)
+            self._uterus.advance(output)
             if self._traces:
                 pieces.append(self._chain.traces())
         self._raw.append(rows)
@@ -136,8 +141,9 @@ def _joined(pieces: list[Traces], stop: int | None = None) -> Traces:
     if len(pieces) == 1 and stop is None:
         return pieces[0]
     joined = {}
-    for name in ("target", "estimate", "residual", "enhanced"):
-        start = getattr(pieces[0], name).start
-        values = np.concatenate([getattr(piece, name).values for piece in pieces])
-        joined[name] = Trace(start, values if stop is None else values[: max(stop - start, 0)])
+    for name in (each.name for each in fields(Traces)):
+        if isinstance(first := getattr(pieces[0], name), Trace):
+            values = np.concatenate([getattr(piece, name).values for piece in pieces])
+            kept = values if stop is None else values[: max(stop - first.start, 0)]
+            joined[name] = Trace(first.start, kept)
     return replace(pieces[-1], **joined)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""The uterine trace and the contractions in it."""

@@ -2,14 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint kernels system test-install
+.PHONY: run test lint kernels system broker test-install
 
 # Open the monitor on the demo, in the terminal where there is no display.
 run: $(VENV)/.run
 	$(BIN)/fhrmon
 
 # The kernels are compiled first, or each test process would compile them for itself.
-test: $(VENV)/.dev
+test: $(VENV)/.dev broker
 	$(MAKE) --no-print-directory -j2 lint kernels
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 sh scripts/without_network.sh $(BIN)/pytest -n 2
 
@@ -25,6 +25,9 @@ kernels: $(VENV)/.run
 # Install from a wheel and from a git URL, outside the checkout, and run the demo from each.
 test-install: $(VENV)/.dev
 	sh scripts/check_install.sh $(BIN)/python
+
+broker: $(VENV)/.run
+	@sh scripts/get_mosquitto.sh $(BIN)
 
 system:
 	@sh scripts/system_packages.sh $(PYTHON)

@@ -12,10 +12,15 @@ class FrontEnd:
     """`wide`, `leads` and `usable` hold the abdominal leads. The mother is sought in all."""
 
     def __init__(
-        self, raw: Signal, fs: float, settings: Settings, chest_leads: Sequence[int] = ()
+        self,
+        raw: Signal,
+        fs: float,
+        settings: Settings,
+        chest_leads: Sequence[int] = (),
+        unit_guessed: bool = False,
     ) -> None:
         self.conditioner = conditioner = Conditioner(raw, fs, settings)
-        self.mother = MaternalTracker(conditioner.leads, conditioner.usable)
+        self.mother = MaternalTracker(conditioner.leads, conditioner.usable, unit_guessed)
         self.maternal = self.mother.beats
         self.delay_s = conditioner.delay_s + self.mother.delay_s
         self.wide, self.leads, self.usable = conditioner.wide, conditioner.leads, conditioner.usable

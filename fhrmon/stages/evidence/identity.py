@@ -4,6 +4,8 @@ Rate only tips the balance, where the widths are alike or there is no second hea
 trouble beats at its mother's rate.
 """
 
+from dataclasses import dataclass
+
 from fhrmon.stages.evidence.shape import Shape
 
 # In the 10-100 Hz leads of the public recordings, the QRS spectrum of a real mother centres on
@@ -24,11 +26,28 @@ CLEARLY_FASTER = 1.2
 STEADY, BARELY_STEADY = 2.0, 1.35  # a moving limb stays near 1
 
 
-def is_fetal(heart: Shape, other: Shape | None) -> bool:
-    """Whether `heart` is the fetus, given the other heart in the same leads if there is one."""
+@dataclass
+class Yardstick:
+    """Holds a heart against the other one in the leads, or else against what is known."""
+
+    unit_guessed: bool = False
+    """Whether the leads may be in another unit than microvolts."""
+    mother: Shape | None = None
+    """The mother as she was last seen, if she could not be followed."""
+
+    def is_fetal(self, heart: Shape, other: Shape | None) -> bool:
+        """Whether `heart` is the fetus. A lone one is the mother's unless all speaks against."""
+        if other and could_be_mother(other):
+            return _is_fetal_beside(heart, other)
+        if heart.centre_hz < NARROW_HZ or heart.bpm <= FAST_BPM:
+            return False
+        if self.mother and _is_fetal_beside(heart, self.mother):
+            return True
+        return heart.size_uv < LARGEST_LONE_FETUS_UV
+
+
+def _is_fetal_beside(heart: Shape, other: Shape) -> bool:
     narrow = heart.centre_hz >= NARROW_HZ
-    if other is None or not could_be_mother(other):
-        return narrow and heart.size_uv < LARGEST_LONE_FETUS_UV and heart.bpm > FAST_BPM
     if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
         return True
     if other.centre_hz >= NARROWEST_MATERNAL_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:

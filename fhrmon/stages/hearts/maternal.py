@@ -34,9 +34,10 @@ WORTH_CANCELLING_Z, WORTH_CANCELLING_HEIGHT = 5.0, 0.5  # even if her rhythm is 
 class MaternalTracker:
     """`beats` holds every beat worth cancelling, and `reporter` those that may be shown."""
 
-    def __init__(self, leads: Signal, usable: Signal) -> None:
+    def __init__(self, leads: Signal, usable: Signal, unit_guessed: bool = False) -> None:
         self.beats = BeatLog()
         self.reporter = Reporter()
+        self.yardstick = identity.Yardstick(unit_guessed)
         self._leads = leads
         self._low_band = SosFilter(leads, LOW_BAND_SOS, LOW_BAND_DELAY)
         self._combiner = Combiner(self._low_band.output, usable, MOTHER, 0)
@@ -111,16 +112,17 @@ class MaternalTracker:
         if second and abs(math.log(second.rr / first.rr)) > SAME_RATE:
             other = self._shape(second.positions.tolist(), first.positions.tolist())
             if other and identity.could_be_mother(other):
-                if identity.is_fetal(other, shape):
+                if self.yardstick.is_fetal(other, shape):
                     return first
-                if identity.is_fetal(shape, other):
+                if self.yardstick.is_fetal(shape, other):
                     if self._can_keep_apart(other, shape):
                         return second
                     self._track = None  # if it is not on the fetus yet, it soon would be
+                    self.yardstick.mother = other
                     return None
-        # A lone heart is the mother's unless all speaks for a fetus. It stays one as it slows.
+        # A lone fetus stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
-            self._lone_fetus = shape if identity.is_fetal(shape, None) else None
+            self._lone_fetus = shape if self.yardstick.is_fetal(shape, None) else None
         return None if self._lone_fetus else first
 
     def _can_keep_apart(self, mother: Shape, fetus: Shape) -> bool:

@@ -18,8 +18,15 @@ LONGEST_LOCK = samples(20)  # two free hearts whose rates cross keep step for le
 class MotherCheck:
     """Without `leads`, the leads before cancelling, it can only check for phase lock."""
 
-    def __init__(self, combiner: Combiner, maternal: BeatLog, leads: Signal | None) -> None:
+    def __init__(
+        self,
+        combiner: Combiner,
+        maternal: BeatLog,
+        leads: Signal | None,
+        yardstick: identity.Yardstick | None = None,
+    ) -> None:
         self._combiner, self._maternal, self._leads = combiner, maternal, leads
+        self._yardstick = yardstick or identity.Yardstick()
         self._fetal_shape: Shape | None = None
         self._looks_fetal = False
         self._next_check = 0
@@ -68,7 +75,7 @@ class MotherCheck:
         mother = shape_at(self._leads, self._maternal.between(*span), *span, track.positions)
         if not known and not _stands_apart(heart, mother, track):
             return False
-        if fetal := identity.is_fetal(heart, mother):
+        if fetal := self._yardstick.is_fetal(heart, mother):
             self._fetal_shape = heart
         return fetal
 

@@ -1,8 +1,9 @@
 """The OpenBCI Cyton through its USB dongle: 8 leads at 250 Hz."""
 
 import re
+from typing import Any
 
-from drivers.ads1299 import N_LEADS, Inputs, describe
+from drivers.ads1299 import N_LEADS, Inputs, Signal, describe
 from drivers.cyton_frames import COUNTER_PERIOD, CytonDecoder
 from drivers.link.frames import Frames
 from drivers.link.serial_device import SerialDevice
@@ -22,28 +23,20 @@ class Cyton(SerialDevice):
     counter_period = COUNTER_PERIOD
     stop_command = b"s"
     rate_advice = "check the board, and give --fs 500 only for custom firmware at that rate"
+    wiring_advice = "on a Cyton they belong on the lower SRB pin and on BIAS"
 
-    def __init__(
-        self,
-        port: str,
-        fs: float = STOCK_FS,
-        *,
-        gain: int = 24,
-        reference: str = "common",
-        speed: float = 1.0,
-    ) -> None:
+    def __init__(self, port: str, fs: float = STOCK_FS, **options: Any) -> None:
         if fs not in RATES:
             raise SourceError(
                 f"A Cyton does not send at {fs:g} Hz: leave out --fs for its 250 Hz, "
                 "or give --fs 500 for custom firmware."
             )
-        super().__init__(port, speed)
+        super().__init__(port, **options)
         self._fs = fs
-        self._inputs = Inputs(gain, reference)
 
-    def start(self, port: SerialPort) -> "CytonLink":
+    def start(self, port: SerialPort, inputs: Inputs) -> "CytonLink":
         """Bring the board from any state to streaming."""
-        link = CytonLink(port, self._fs, self._inputs)
+        link = CytonLink(port, self._fs, inputs)
         link.start()
         return link
 
@@ -53,6 +46,7 @@ class CytonLink:
 
     def __init__(self, port: SerialPort, fs: float, inputs: Inputs) -> None:
         self.info = describe(f"Cyton on {port.name}", fs)
+        self.details: dict[str, str] = {}
         self._port = port
         self._inputs = inputs
         self._decoder = CytonDecoder(inputs)
@@ -62,14 +56,17 @@ class CytonLink:
         self._port.write(b"s")
         self._port.drain(BANNER_TIMEOUT_S)
         banner = self._reset()
+        self.details["Firmware"] = ", ".join(banner.rstrip("$\n").splitlines())
         # Firmware before version 3 would read the digits of these as commands of their own.
         if re.search(r"Firmware: v[3-9]", banner):
             self._ask("/0")  # the default board mode
             if self.info.fs == STOCK_FS:
                 self._ask("~6")  # or `b` would change the rate, and with it reset the channels
+        if "On Daisy" in banner:
+            self._ask("c")  # switches the Daisy off, which would take every other packet
         self._ask("d")
-        if self._inputs != Inputs():
-            self._set_channels()
+        self._set_channels()
+        self._switch_probe_on()
         self._port.write(b"b")
 
     def receive(self) -> Frames | None:
@@ -84,10 +81,6 @@ class CytonLink:
         # The first `v` is swallowed if the last user left a command unfinished.
         for _ in range(2):
             banner = self._ask("v", BANNER_TIMEOUT_S)
-            if "On Daisy" in banner:
-                raise SourceError(
-                    "With a Daisy module the Cyton sends each lead at only 125 Hz: take it off."
-                )
             if "OpenBCI" in banner or "ADS1299" in banner:
                 return banner
             if not banner:
@@ -99,15 +92,32 @@ class CytonLink:
         )
 
     def _set_channels(self) -> None:
-        on_srb2 = int(self._inputs.reference == "common")
-        for channel in range(1, N_LEADS + 1):
-            # Powered, the gain, electrode input, part of the bias, SRB2, not SRB1.
-            reply = self._ask(f"x{channel}0{self._inputs.gain_code}01{on_srb2}0X")
-            if not reply.startswith("Success"):
-                raise SourceError(
-                    f"The Cyton did not confirm the settings of channel {channel}: update its "
-                    "firmware, or leave gain and reference at their defaults."
-                )
+        """Send only what differs from the defaults, which any firmware knows."""
+        inputs = self._inputs
+        if Signal.TEST in inputs.signals:
+            self._ask("-")  # starts the test signal, at 1 Hz
+        for lead in range(N_LEADS):
+            listens = lead in inputs.on_electrodes
+            on_srb2 = listens and inputs.reference != "differential"
+            if lead not in inputs.used:
+                self._port.write(b"%d" % (lead + 1))  # off, and out of the bias; it has no reply
+            elif inputs.gain != Inputs.gain or not on_srb2:
+                # Powered, the gain, the signal, part of the bias, SRB2, not SRB1.
+                settings = f"0{inputs.gain_code}{inputs.signals[lead]:d}{listens:d}{on_srb2:d}0"
+                self._confirm(f"x{lead + 1}{settings}X")
+
+    def _switch_probe_on(self) -> None:
+        """The firmware has one current: 6 nA at 31 Hz. A reset switches it off."""
+        on_p, on_n = self._inputs.probed(electrodes_on_p=False)
+        for lead in sorted({*on_p, *on_n}):
+            self._confirm(f"z{lead + 1}{lead in on_p:d}{lead in on_n:d}Z")
+
+    def _confirm(self, command: str) -> None:
+        if not self._ask(command).startswith("Success"):
+            raise SourceError(
+                f"The Cyton did not confirm the settings of channel {command[1]}: update its "
+                "firmware, or leave gain and reference at their defaults."
+            )
 
     def _ask(self, command: str, timeout_s: float = REPLY_TIMEOUT_S) -> str:
         """Send a command and return its reply, which is empty if none came."""

@@ -87,7 +87,9 @@ OPTIONS: dict[str, dict[str, Callable[[str], Any]]] = {
 }
 
 
-def device_source(text: str, fs: float | None = None, lsl_network: bool = False) -> Source | None:
+def device_source(
+    text: str, fs: float | None = None, lsl_network: bool = False, channels: str | None = None
+) -> Source | None:
     """The unopened device for `KIND:ADDRESS[,NAME=VALUE...]`, or None for other SOURCE text."""
     kind = text.partition(":")[0].partition(",")[0]
     if kind not in OPTIONS:
@@ -96,16 +98,16 @@ def device_source(text: str, fs: float | None = None, lsl_network: bool = False)
     if kind == "lsl":
         if fs is not None:
             raise SourceError("An LSL stream gives its own sample rate: leave out --fs.")
-        return LslInlet(address or None, lsl_network, **options)
+        return LslInlet(address or None, lsl_network, channels=channels, **options)
     if not address:
         raise SourceError(f"Give the port too, as in {kind}:PORT; `fhrmon devices` lists them.")
     if kind == "hackeeg":
         if fs not in (None, HACKEEG_FS):
             raise SourceError(f"The HackEEG is run at {HACKEEG_FS} Hz: leave out --fs.")
-        return HackEEG(address, **options)
+        return HackEEG(address, channels=channels, **options)
     if options.setdefault("fs", fs or STOCK_FS) != fs and fs is not None:
         raise SourceError("The source and --fs give different sample rates: leave out --fs.")
-    return Cyton(address, **options)
+    return Cyton(address, channels=channels, **options)
 
 
 def _split_options(kind: str, text: str) -> tuple[str, dict[str, Any]]:

@@ -4,18 +4,19 @@ import math
 import re
 import threading
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drivers.files.units import is_other_quantity, microvolts_per
-from drivers.leads import roles_from_labels
+from drivers.files.units import microvolts_per
 from drivers.link.device import Device
 from drivers.link.frames import Frames
 from drivers.lsl_library import load_lsl
 from drivers.lsl_stamps import GapFinder
 from drivers.lsl_streams import candidates_for, choose_stream, find_streams, unsuitable
-from drivers.source import NoticeKind, Role, SourceError, SourceInfo
+from drivers.lsl_types import channel_roles
+from drivers.source import NoticeKind, SourceError, SourceInfo
 
 if TYPE_CHECKING:
     import pylsl
@@ -43,10 +44,11 @@ class LslInlet(Device):
         *,
         scale: float | None = None,
         speed: float = 1.0,
+        channels: str | None = None,
     ) -> None:
         if scale is not None and not (math.isfinite(scale) and scale > 0):
             raise SourceError(f"The scale cannot be {scale:g}: give the microvolts per unit.")
-        super().__init__(speed)
+        super().__init__(speed, channels)
         self._name = name
         self._network = network
         self._scale = scale
@@ -63,7 +65,7 @@ class LslInlet(Device):
         stream = choose_stream(streams, self._name)
         link = LslLink(stream, self._scale)
         self._first = (stream, link.info)
-        if link.units_assumed:
+        if link.info.unit_guessed:
             self.notify(
                 NoticeKind.WARNING,
                 f"{link.info.name} does not give a unit of voltage, so microvolts are assumed: "
@@ -111,13 +113,10 @@ class LslLink:
         given = _channel_fields(described, "label")
         labels = tuple(label or f"Ch{number}" for number, label in enumerate(given, 1))
         units = _channel_fields(described, "unit")
-        roles = tuple(
-            Role.IGNORED if is_other_quantity(unit) else role
-            for role, unit in zip(roles_from_labels(labels), units, strict=True)
-        )
-        self.info = SourceInfo(name, stream.nominal_srate(), labels, roles)
+        roles = channel_roles(labels, _channel_fields(described, "type"), units)
         scales = [scale or _microvolts_per(unit) for unit in units]
-        self.units_assumed = any(scales[column] is None for column in self.info.used)
+        info = SourceInfo(name, stream.nominal_srate(), labels, roles)
+        self.info = replace(info, unit_guessed=any(scales[column] is None for column in info.used))
         self._scales = np.array([each or 1.0 for each in scales])
         self._gaps = GapFinder(self.info.fs, len(labels))
 

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from drivers.lsl_library import load_lsl
+from drivers.lsl_types import is_other_signal
 from drivers.source import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, SourceError
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def unsuitable(stream: "pylsl.StreamInfo") -> str | None:
         return f"runs at {stream.nominal_srate():g} Hz"
     if not 1 <= stream.channel_count() <= MOST_CHANNELS:
         return f"has {stream.channel_count()} channels"
+    if is_other_signal(stream.type()):
+        return f"is of the type {stream.type()!r}"
     return None
 
 
@@ -50,7 +53,7 @@ def choose_stream(streams: list["pylsl.StreamInfo"], name: str | None) -> "pylsl
     usable = [stream for stream in candidates if not unsuitable(stream)]
     if not usable:
         raise SourceError(
-            f"The LSL stream {name!r} {unsuitable(candidates[0])}: choose one with up to "
+            f"The LSL stream {name!r} {unsuitable(candidates[0])}: choose an ECG with up to "
             f"{MOST_CHANNELS} channels of numbers at {LOWEST_RATE_HZ} Hz or more."
         )
     if len(usable) > 1:

@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
 
+from drivers.leads import choose_channels
 from drivers.link.frames import Frames, Link
 from drivers.link.glitches import GlitchFilter
 from drivers.link.rate_check import RateCheck
@@ -26,6 +27,7 @@ class Device(ABC):
 
     A driver only has to implement `connect`. `speed` is for a simulator that runs faster than
     real time: it scales the expected sample rate, while stalls are still timed in real seconds.
+    `channels` is the text of `--channels`.
     """
 
     counter_period: int | None = None
@@ -34,9 +36,13 @@ class Device(ABC):
     """Whether damaged sample values can get through."""
     rate_advice = "check the device's clock"
     burst_advice = "set the USB adapter's latency timer to 1 ms"
+    wiring_advice = "see the amplifier's manual for where they belong"
+    """On the reference and the bias."""
+    is_hardware = True
 
-    def __init__(self, speed: float = 1.0) -> None:
+    def __init__(self, speed: float = 1.0, channels: str | None = None) -> None:
         self._speed = speed
+        self._channels = channels
         self._closing = threading.Event()
         self._link: Link | None = None
         self._attempt: Future[Link] | None = None
@@ -52,15 +58,21 @@ class Device(ABC):
         """Connect for the first time."""
         self._closing.clear()
         link = self.connect(self._closing)
-        info = self._info = replace(link.info, live=self._speed == 1, start_time=datetime.now())
+        try:
+            info = self._chosen_leads(link.info)
+        except SourceError:
+            link.close()
+            raise
+        live = self.is_hardware and self._speed == 1
+        info = self._info = replace(info, live=live, start_time=datetime.now())
         self._timeline = Timeline(info.fs, len(info.labels), self.counter_period, self._speed)
-        self._glitches = GlitchFilter(len(info.labels))
+        self._glitches = GlitchFilter(len(info.labels), info.used)
         self._by_computer = RateCheck(info.fs * self._speed)
         self._by_device = RateCheck(info.fs)
         self._rate = RateReport(info.fs, self.rate_advice)
         self._loss = LossReport(info.fs)
         self._bursts = BurstReport(self.burst_advice)
-        self._contact = ContactReport(info)
+        self._contact = ContactReport(info, self.wiring_advice)
         # A handshake takes seconds, and `read` must not.
         self._connector = ThreadPoolExecutor(1, "reconnect")
         self._adopt(link)
@@ -96,6 +108,15 @@ class Device(ABC):
     def notify(self, kind: NoticeKind, text: str) -> None:
         """Send a notice along with the next block."""
         self._notices.append(Notice(kind, text))
+
+    def _chosen_leads(self, info: SourceInfo) -> SourceInfo:
+        chosen = choose_channels(info, self._channels)
+        if not chosen.used:
+            raise SourceError(
+                f"{info.name} has no ECG lead among {', '.join(info.labels)}: "
+                "choose another source, or name the leads with --channels."
+            )
+        return chosen
 
     def _adopt(self, link: Link) -> None:
         self._link, self._attempt = link, None

@@ -14,7 +14,9 @@ BURST_PAUSE_S = 0.38
 BURSTS, BURSTS_WITHIN_S = 5, 8.0
 """So many pauses in so short a time are the connection's habit, and no accident."""
 CONTACT_CHANGE_S = 0.2
-"""A lead-off flag must last this long, so that one damaged status word changes nothing."""
+"""Lead-off flags are judged over this long, so that one damaged status word changes nothing."""
+OFF_SHARE, STILL_OFF_SHARE = 0.5, 0.1
+"""Mains can pull an open input off its rail for part of each cycle."""
 HYSTERESIS = 0.75
 """A rate error must fall to this share of a limit to count as under it again."""
 
@@ -86,9 +88,11 @@ class RateReport:
 class ContactReport:
     """Steadies the amplifier's lead-off flags."""
 
-    def __init__(self, info: SourceInfo) -> None:
+    def __init__(self, info: SourceInfo, wiring_advice: str) -> None:
         self.lead_off: tuple[bool, ...] | None = None
         self._labels = info.labels
+        self._in_use = np.isin(np.arange(len(info.labels)), info.used)
+        self._wiring_advice = wiring_advice
         self._needed = round(CONTACT_CHANGE_S * info.fs)
         self._recent = np.zeros((0, len(info.labels)), dtype=bool)
 
@@ -97,10 +101,14 @@ class ContactReport:
         self._recent = np.concatenate([self._recent, flags])[-self._needed :]
         was_off = np.array(self.lead_off or [False] * len(self._labels))
         off_share = self._recent.sum(axis=0) / self._needed
-        off = np.where(was_off, off_share > 0.1, off_share > 0.9)
+        off = self._in_use & (off_share > np.where(was_off, STILL_OFF_SHARE, OFF_SHARE))
         self.lead_off = tuple(off.tolist())
         notices = []
-        if names := self._names(off & ~was_off):
+        names = self._names(off & ~was_off)
+        if names and off.sum() == self._in_use.sum() > 1:
+            text = f"All leads are off: check the reference and the bias; {self._wiring_advice}."
+            notices.append(Notice(NoticeKind.WARNING, text))
+        elif names:
             text = (
                 f"Electrode off or input saturated on {names}: check the contact, "
                 "and if it is good add ,gain=8 to the source."

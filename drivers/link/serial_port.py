@@ -4,6 +4,7 @@ import errno
 import sys
 import threading
 import time
+from collections import deque
 from contextlib import suppress
 
 import serial
@@ -29,9 +30,16 @@ else:
 class SerialPort:
     """An open port, held exclusively. Opening raises DTR, without which a HackEEG is mute."""
 
-    def __init__(self, name: str, cancel: threading.Event, last_command: bytes = b"") -> None:
+    def __init__(
+        self,
+        name: str,
+        cancel: threading.Event,
+        last_command: bytes = b"",
+        transcript: deque[tuple[str, bytes]] | None = None,
+    ) -> None:
         self.name = name
         self._last_command = last_command
+        self._transcript = deque(maxlen=0) if transcript is None else transcript
         self._cancel = cancel
         self._unread = b""
         try:
@@ -51,6 +59,7 @@ class SerialPort:
 
     def write(self, data: bytes) -> None:
         """Send a command."""
+        self._transcript.append(("Sent", data))
         try:
             self._port.write(data)
         except PORT_ERRORS as error:
@@ -90,9 +99,12 @@ class SerialPort:
 
     def _read_port(self) -> bytes:
         try:
-            return self._port.read(LARGEST_READ)
+            data = self._port.read(LARGEST_READ)
         except PORT_ERRORS as error:
             raise self._lost() from error
+        if data:
+            self._transcript.append(("Heard", data))
+        return data
 
     def _lost(self) -> SourceError:
         return SourceError(f"The connection to {self.name} was lost: check the cable.")

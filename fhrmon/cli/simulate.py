@@ -19,9 +19,18 @@ class Protocol(StrEnum):
     LSL = "lsl"
 
 
+class Jumpers(StrEnum):
+    """How a pretend HackEEG's reference and bias are wired."""
+
+    SRB1 = "srb1"
+    SRB2 = "srb2"
+    SHIPPED = "shipped"
+
+
 FAULT_HELP = (
     "Misbehave: drop-bytes, corrupt-bytes, lose-packets, bursts, stall, unplug, reset, drift, "
-    "wrap, lead-off or streaming, as in lose-packets=0.01 or stall=2@30. May be repeated."
+    "wrap, lead-off, streaming, open-electrode, poor-electrode, open-reference, poor-reference, "
+    "open-bias or daisy, as in lose-packets=0.01 or stall=2@30. May be repeated."
 )
 FS_HELP = "The rate of a file that does not give one; otherwise the rate to send (cyton, lsl)."
 
@@ -44,6 +53,7 @@ def simulate(
         float | None, typer.Option(metavar="HZ", callback=finite_positive, help=FS_HELP)
     ] = None,
     lsl_network: LslNetwork = False,
+    jumpers: Annotated[Jumpers, typer.Option(help="How a HackEEG is wired.")] = Jumpers.SRB1,
 ) -> None:
     """Act as an amplifier. The first line of output is the SOURCE to give to `monitor`."""
     from fhrmon.errors import printable
@@ -56,7 +66,13 @@ def simulate(
     stop = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     with Simulator(
-        feed, protocol.value, chosen, seed=seed, speed=speed, lsl_network=lsl_network
+        feed,
+        protocol.value,
+        chosen,
+        seed=seed,
+        speed=speed,
+        lsl_network=lsl_network,
+        jumpers=jumpers.value,
     ) as simulator:
         print(simulator.source, flush=True)
         for note in simulator.notes:

@@ -160,7 +160,8 @@ class LslAmplifier:
 
     def queue(self, conversions: Conversions, signal_time_s: float) -> None:
         sent = ~(conversions.lost | conversions.blocked)
-        samples = np.where(conversions.lead_off, RAIL_UV, conversions.samples)
+        off = conversions.lead_off[:, : len(self._labels)]
+        samples = np.where(off, RAIL_UV, conversions.samples)
         self._outgoing.append((conversions.times_s[sent], samples[sent]))
 
     def flush(self, now_s: float) -> None:

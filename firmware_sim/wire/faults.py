@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.source import SourceError
+from firmware_sim.wire.electrodes import Contacts
 
 EVENT_START_S = 20.0
 """By then a monitor has found the fetus, and has something to lose."""
 LEAD_OFF_S = 10.0
+PROTOCOLS = ("hackeeg", "cyton", "lsl")
+BOARDS = PROTOCOLS[:2]
 
 
 class Kind(NamedTuple):
@@ -23,21 +26,27 @@ class Kind(NamedTuple):
     size: float = 0.0
     limits: tuple[float, float] = (0.0, 0.0)
     start_s: float | None = None
-    on_lsl: bool = True
+    protocols: tuple[str, ...] = PROTOCOLS
 
 
 KINDS = {
-    "drop-bytes": Kind("a share of bytes", 1e-4, (0, 1), start_s=0, on_lsl=False),
-    "corrupt-bytes": Kind("a share of bytes", 1e-4, (0, 1), start_s=0, on_lsl=False),
+    "drop-bytes": Kind("a share of bytes", 1e-4, (0, 1), start_s=0, protocols=BOARDS),
+    "corrupt-bytes": Kind("a share of bytes", 1e-4, (0, 1), start_s=0, protocols=BOARDS),
     "lose-packets": Kind("a share of samples", 0.01, (0, 1), start_s=0),
     "bursts": Kind("seconds between bursts", 0.5, (0.01, 5)),
     "stall": Kind("seconds", 2.5, (0, 1e6), start_s=EVENT_START_S),
     "unplug": Kind("seconds", 3.0, (0, 1e6), start_s=EVENT_START_S),
     "reset": Kind(start_s=EVENT_START_S),
     "drift": Kind("a share of the rate", 0.03, (-0.5, 1), start_s=0),
-    "wrap": Kind(start_s=EVENT_START_S, on_lsl=False),
+    "wrap": Kind(start_s=EVENT_START_S, protocols=BOARDS),
     "lead-off": Kind("a lead's number", 1, (1, 8), start_s=EVENT_START_S),
     "streaming": Kind(),
+    "open-electrode": Kind("a lead's number", 1, (1, 8), start_s=0, protocols=BOARDS),
+    "poor-electrode": Kind("a lead's number", 1, (1, 8), start_s=0, protocols=BOARDS),
+    "open-reference": Kind(start_s=0, protocols=BOARDS),
+    "poor-reference": Kind(start_s=0, protocols=BOARDS),
+    "open-bias": Kind(start_s=0, protocols=BOARDS),
+    "daisy": Kind(protocols=("cyton",)),
 }
 
 
@@ -75,10 +84,24 @@ class Faults:
     def leads_off(self, times_s: NDArray[np.float64], n_leads: int) -> NDArray[np.bool_]:
         """Per time and lead, whether the electrode is off."""
         off = np.zeros((len(times_s), n_leads), dtype=bool)
-        for fault in self.named("lead-off"):
-            inside = (times_s >= fault.start_s) & (times_s < fault.start_s + LEAD_OFF_S)
-            off |= np.outer(inside, np.arange(1, n_leads + 1) == round(fault.size))
+        for name, length_s in (("lead-off", LEAD_OFF_S), ("open-electrode", math.inf)):
+            for fault in self.named(name):
+                inside = (times_s >= fault.start_s) & (times_s < fault.start_s + length_s)
+                off |= np.outer(inside, np.arange(1, n_leads + 1) == round(fault.size))
         return off
+
+    def contacts(self, time_s: float) -> Contacts:
+        """What else is wrong with the electrodes by now."""
+
+        def begun(name: str) -> list[Fault]:
+            return [fault for fault in self.named(name) if fault.start_s <= time_s]
+
+        return Contacts(
+            poor_leads=tuple(round(fault.size) - 1 for fault in begun("poor-electrode")),
+            poor_reference=bool(begun("poor-reference")),
+            open_reference=bool(begun("open-reference")),
+            open_bias=bool(begun("open-bias")),
+        )
 
     def damage(self, data: bytes, time_s: float, rng: np.random.Generator) -> bytes:
         """Corrupt and drop bytes. Which ones depends on the seed, not on how they are split."""
@@ -102,8 +125,9 @@ def _parse(text: str, protocol: str) -> Fault:
         raise SourceError(f"There is no fault {text!r}: choose from {', '.join(KINDS)}.")
     name, size, start = match.groups()
     kind = KINDS[name]
-    if protocol == "lsl" and not kind.on_lsl:
-        raise SourceError(f"LSL cannot have the fault {name}: use --protocol hackeeg or cyton.")
+    if protocol not in kind.protocols:
+        others = " or ".join(kind.protocols)
+        raise SourceError(f"{protocol} cannot have the fault {name}: use --protocol {others}.")
     if size is not None and not kind.size_means:
         raise SourceError(f"The fault {name} has no size: leave out ={size}.")
     if start is not None and kind.start_s is None:

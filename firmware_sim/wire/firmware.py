@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from firmware_sim.wire.chip import Chip, Conversions
+from firmware_sim.wire.electrodes import Electrodes, Jumpers
 
 LONGEST_INPUT = 4096
 
@@ -13,8 +14,9 @@ class Firmware(ABC):
     usb_powered: bool
     """Whether unplugging also switches the board off."""
 
-    def __init__(self) -> None:
-        self.chip = Chip()
+    def __init__(self, jumpers: Jumpers) -> None:
+        self._electrodes = Electrodes(jumpers)
+        self.chip = Chip(self._electrodes)
         self.wrap_after_s: float | None = None
         """When, after the start of streaming, the counters are to wrap."""
         self._input = bytearray()

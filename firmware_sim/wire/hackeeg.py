@@ -14,6 +14,7 @@ from firmware_sim.wire.chip import (
     Chip,
     Conversions,
 )
+from firmware_sim.wire.electrodes import JUMPERS, Jumpers
 from firmware_sim.wire.firmware import LONGEST_INPUT, Firmware
 
 VERSION = "v0.3.0"
@@ -31,8 +32,8 @@ class HackEEGFirmware(Firmware):
 
     usb_powered = True
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, jumpers: Jumpers = JUMPERS["srb1"]) -> None:
+        super().__init__(jumpers)
         self._power_up(-BOOT_S)
 
     def reboot(self, now_s: float) -> None:
@@ -69,13 +70,13 @@ class HackEEGFirmware(Firmware):
         return (base64.b16encode if self._hex else base64.b64encode)(payload) + b"\r\n"
 
     def _power_up(self, now_s: float) -> None:
-        self._mode, self._hex = "text", False
+        self._mode, self._hex, self._reading_text = "text", False, True
         self._booted_s, self._sample_number = now_s, 0
         self._input.clear()
         self._set_up_chip()
 
     def _set_up_chip(self) -> None:
-        self.chip = Chip()
+        self.chip = Chip(self._electrodes)
         self.chip.write(GPIO, 0x00)
         self.chip.write(CONFIG3, 0xE0)
 
@@ -83,16 +84,21 @@ class HackEEGFirmware(Firmware):
         return round((time_s - self._booted_s) * 1e6) % UINT32
 
     def _next_reply(self, now_s: float) -> bytes | None:
+        # The text parser keeps all that is queued, even after a line has switched the mode.
+        self._reading_text |= self._mode == "text"
         if b"\n" not in self._input and len(self._input) < LONGEST_INPUT:
+            if self._reading_text and self._mode != "text":
+                self._input.clear()
+                self._reading_text = False
             return None
         line, _, self._input = self._input.partition(b"\n")
         text = line.decode("latin-1").strip()
-        if self._mode == "text" and not text:
+        if self._reading_text and not text:
             return b""
         try:
-            command, parameters = _parse_text(text) if self._mode == "text" else _parse_json(text)
+            command, parameters = _parse_text(text) if self._reading_text else _parse_json(text)
         except (ValueError, TypeError, KeyError, RecursionError):
-            return self._unrecognized() if self._mode == "text" else self._reply(400, "Bad Request")
+            return self._unrecognized() if self._reading_text else self._reply(400, "Bad Request")
         return self._carry_out(command, [*parameters, 0, 0], now_s)
 
     def _carry_out(self, command: str, parameters: list[int], now_s: float) -> bytes:
@@ -148,7 +154,7 @@ class HackEEGFirmware(Firmware):
         }
 
     def _unrecognized(self) -> bytes:
-        if self._mode == "text":
+        if self._reading_text:
             return b"406 Error: Unrecognized command.\r\n\r\n"
         return self._reply(406, "Unrecognized command")
 

@@ -12,6 +12,7 @@ from firmware_sim.wire.amplifiers import Amplifier, LslAmplifier, SerialAmplifie
 from firmware_sim.wire.cables import new_cable
 from firmware_sim.wire.chip import N_CHANNELS, Conversions
 from firmware_sim.wire.cyton import CytonFirmware
+from firmware_sim.wire.electrodes import JUMPERS
 from firmware_sim.wire.faults import Faults
 from firmware_sim.wire.feed import Feed
 from firmware_sim.wire.hackeeg import HackEEGFirmware
@@ -38,7 +39,10 @@ class Simulator:
         seed: int = 0,
         speed: float = 1.0,
         lsl_network: bool = False,
+        jumpers: str = "srb1",
     ) -> None:
+        if jumpers != "srb1" and protocol != "hackeeg":
+            raise SourceError("Only a HackEEG has jumpers: leave out --jumpers.")
         self._feed = feed
         self._faults = faults or Faults()
         self._speed = speed
@@ -52,12 +56,17 @@ class Simulator:
         if protocol == "lsl":
             self.amplifier = LslAmplifier(feed.labels, fs, self._faults, lsl_network)
         else:
-            firmware = CytonFirmware(round(fs)) if protocol == "cyton" else HackEEGFirmware()
+            firmware = (
+                CytonFirmware(round(fs), daisy=bool(self._faults.named("daisy")))
+                if protocol == "cyton"
+                else HackEEGFirmware(JUMPERS[jumpers])
+            )
             self.amplifier = SerialAmplifier(firmware, new_cable(), self._faults, byte_rng, speed)
             self.notes += _wiring_notes(feed)
         self.source = f"{protocol}:{self.amplifier.address}"
         """What to give to `fhrmon monitor`."""
         self.source += ",fs=500" if (protocol, fs) == ("cyton", 500) else ""
+        self.source += ",reference=srb2" if JUMPERS[jumpers].reference == "srb2" else ""
         self.source += f",speed={speed:g}" if speed != 1 else ""
 
     def __enter__(self) -> Self:
@@ -98,9 +107,10 @@ class Simulator:
             conversions = Conversions(
                 started_s + times_s,
                 samples,
-                lead_off=self._faults.leads_off(times_s, samples.shape[1]),
+                lead_off=self._faults.leads_off(times_s, max(samples.shape[1], N_CHANNELS)),
                 lost=lost | np.isnan(samples).all(axis=1),
                 blocked=self._faults.during("stall", times_s),
+                contacts=self._faults.contacts(self._signal_time_s),
             )
             self.amplifier.queue(conversions, self._signal_time_s)
 

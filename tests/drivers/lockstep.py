@@ -105,9 +105,9 @@ def _step_lsl(patch, clock):
 
 
 @contextmanager
-def lockstep(feed, protocol, *faults, seed=0):
+def lockstep(feed, protocol, *faults, **setup):
     """Yield the clock. Drivers that are used meanwhile run on it."""
-    simulator = Simulator(feed, protocol, parse_faults(faults, protocol), seed=seed)
+    simulator = Simulator(feed, protocol, parse_faults(faults, protocol), **setup)
     with simulator, pytest.MonkeyPatch.context() as patch:
         clock = Clock(simulator)
         for module in (device, serial_port, hackeeg, lsl):
@@ -119,10 +119,10 @@ def lockstep(feed, protocol, *faults, seed=0):
         yield clock
 
 
-def receive(feed, protocol, *faults, seconds, options="", seed=0):
+def receive(feed, protocol, *faults, seconds, options="", channels=None, **setup):
     """What the driver makes of some seconds of the simulator. Times count from its opening."""
     with (
-        lockstep(feed, protocol, *faults, seed=seed) as clock,
-        closing(device_source(clock.simulator.source + options)) as source,
+        lockstep(feed, protocol, *faults, **setup) as clock,
+        closing(device_source(clock.simulator.source + options, channels=channels)) as source,
     ):
         return Capture(source.open(), clock).read(source, seconds)

@@ -45,6 +45,27 @@ def test_a_dropout_is_counted_exactly_however_often_the_counter_went_round(lost)
     assert np.isnan(got.samples[:, 0]).sum() in (lost, lost + 1)
 
 
+def test_a_daisy_is_switched_off():
+    got = receive(feed_of(ramps(1000), 250), "cyton", "daisy", seconds=2)
+    assert got.samples[:500] == pytest.approx(ramps(500), abs=COUNT_UV)
+
+
+def test_unused_inputs_are_switched_off_and_leave_the_bias():
+    with board() as clock, closing(device_source(clock.simulator.source, channels="2-4")) as source:
+        Capture(source.open(), clock).read(source, 1)
+        registers = clock.simulator.amplifier.firmware.chip.registers
+    assert list(registers[5:15]) == [0x81, 0x68, 0x68, 0x68, *[0x81] * 4, 0x0E, 0x0E]
+
+
+@pytest.mark.parametrize(("channels", "n_notices"), [("1-4", 0), (None, 1)])
+def test_an_open_input_costs_the_other_leads_nothing(channels, n_notices):
+    """It leaves its rail for one sample in most mains cycles, which looks like damage."""
+    feed = feed_of(ramps(6000)[:, :4], 250)
+    got = receive(feed, "cyton", "open-electrode=6", seconds=20, channels=channels)
+    assert got.samples[:5000, :4] == pytest.approx(ramps(5000)[:, :4], abs=COUNT_UV)
+    assert ["saturated on Ch6" in notice.text for notice in got.notices] == [True] * n_notices
+
+
 @pytest.mark.parametrize("left_with", [b"x10", b"/2<3b", b"~4x1000000X"])
 def test_the_handshake_works_from_any_state(left_with):
     with board() as clock, closing(device_source(clock.simulator.source)) as source:
@@ -57,7 +78,6 @@ def test_the_handshake_works_from_any_state(left_with):
     ("answer", "fix"),
     [
         (b"Failure: Communications timeout - Device failed to poll Host$$$", "radio channel"),
-        (b"OpenBCI V3 8-16 channel\nOn Daisy ADS1299 Device ID: 0x3E\n$$$", "Daisy.*take it off"),
         (b"", "No Cyton answers.*GPIO 6"),
     ],
 )

@@ -32,6 +32,7 @@ FAULTS = {
     "wrap@13": INTERRUPTION,
     "lead-off@13": ["Electrode off or input saturated on Ch1", "Contact is back on Ch1"],
     "streaming": ["was already streaming"],
+    "daisy": [],
 }
 EXCEPTIONS = {
     ("hackeeg", "wrap@13"): [],  # its counters wrap and nothing is lost
@@ -43,7 +44,7 @@ CASES = [
     (protocol, fault)
     for protocol in ("hackeeg", "cyton", "lsl")
     for fault in FAULTS
-    if protocol != "lsl" or KINDS[fault.replace("@", "=").partition("=")[0]].on_lsl
+    if protocol in KINDS[fault.replace("@", "=").partition("=")[0]].protocols
 ]
 
 
@@ -64,7 +65,9 @@ def true_times(got):
 
 
 def test_no_fault_is_left_out():
-    assert all(any(fault.startswith(name) for fault in FAULTS) for name in KINDS)
+    """Those of the electrodes never end, and are for the tests of the electrode check."""
+    names = [name for name in KINDS if not name.startswith(("open-", "poor-"))]
+    assert all(any(fault.startswith(name) for fault in FAULTS) for name in names)
 
 
 @pytest.mark.parametrize(("protocol", "fault"), CASES)

@@ -1,3 +1,4 @@
+import re
 from contextlib import closing
 
 import numpy as np
@@ -15,9 +16,9 @@ def board():
     return lockstep(feed_of(ramps(5000), 500), "hackeeg")
 
 
-def opened(clock, options=""):
+def opened(clock, options="", **choices):
     """Open the driver, and close it again after a second of signal."""
-    with closing(device_source(clock.simulator.source + options)) as source:
+    with closing(device_source(clock.simulator.source + options, **choices)) as source:
         return Capture(source.open(), clock).read(source, 1)
 
 
@@ -29,34 +30,51 @@ def test_microvolts_are_the_same_at_any_gain(gain):
 
 
 @pytest.mark.parametrize(
-    ("options", "channel", "negative_inputs", "misc1"),
-    [("", 0x60, 0x00, 0x20), (",gain=8,reference=differential", 0x40, 0xFF, 0x00)],
+    ("options", "channel", "sensed", "misc1"),
+    [
+        ("", 0x60, [0x0F, 0x00], 0x20),
+        (",reference=srb2", 0x68, [0x0F, 0x0F], 0x00),
+        (",gain=8,reference=differential", 0x40, [0x0F, 0x0F], 0x00),
+    ],
 )
-def test_the_registers_are_set_and_the_board_is_left_silent(
-    options, channel, negative_inputs, misc1
-):
+def test_the_registers_are_set_and_the_board_is_left_silent(options, channel, sensed, misc1):
     with board() as clock:
-        opened(clock, options)
+        opened(clock, options, channels="1-4")
         clock.sleep(0)
         firmware = clock.simulator.amplifier.firmware
     registers = firmware.chip.registers
     assert list(registers[1:5]) == [0x95, 0xC0, 0xEC, 0x00]
-    assert list(registers[5:13]) == [channel] * 8
-    assert list(registers[0x0D:0x11]) == [0xFF, negative_inputs] * 2
+    assert list(registers[5:13]) == [channel] * 4 + [0x81] * 4
+    assert list(registers[0x0D:0x11]) == sensed * 2  # for the bias, and for lead-off
     assert (registers[0x15], registers[0x17]) == (misc1, 0x02)
     assert not firmware.streaming
 
 
+def test_a_board_as_shipped_has_no_lead_on_srb1_and_is_told_why():
+    with lockstep(feed_of(ramps(5000), 500), "hackeeg", jumpers="shipped") as clock:
+        clock.simulator.source = f"hackeeg:{clock.simulator.amplifier.address}"
+        got = opened(clock)
+    assert got.blocks[-1].lead_off == (True,) * 8
+    [notice] = got.notices
+    assert re.search("All leads are off.*reference and the bias.*srb2.*JP9", notice.text)
+
+
+def test_the_shipped_reference_works_as_srb2():
+    got = receive(feed_of(ramps(2000), 500), "hackeeg", "lead-off=3@1", seconds=2, jumpers="srb2")
+    assert got.samples[:500] == pytest.approx(ramps(500), abs=COUNT_UV)
+    assert np.flatnonzero(got.blocks[-1].lead_off).tolist() == [2]
+
+
 STATES = {
-    "half a text command": b"wre",
-    "streaming text": b"wreg 05 00\nhex\nrdatac\n",
-    "json lines": b"jsonlines\n",
-    "half a json command": b'jsonlines\n{"COMMAND":"wreg","PARA',
-    "streaming json lines": b'wreg 05 00\njsonlines\n{"COMMAND":"rdatac"}\n',
-    "streaming the test signal": b"wreg 01 94\nwreg 02 D0\nwreg 05 65\nmessagepack\n"
-    b'{"COMMAND":"rdatac"}\n',
-    "resetting its chip": b"reset\n",
-    "booting": None,
+    "half a text command": [b"wre"],
+    "streaming text": [b"wreg 05 00\nrdatac\n"],
+    "streaming hex": [b"wreg 05 00\nhex\nrdatac\n"],
+    "json lines": [b"jsonlines\n"],
+    "half a json command": [b"jsonlines\n", b'{"COMMAND":"wreg","PARA'],
+    "streaming json lines": [b"wreg 05 00\njsonlines\n", b'{"COMMAND":"rdatac"}\n'],
+    "streaming the test signal": [b"wreg 01 94\nwreg 02 D0\nwreg 05 65\nrdatac\nmessagepack\n"],
+    "resetting its chip": [b"reset\n"],
+    "booting": [],
 }
 
 
@@ -64,10 +82,10 @@ STATES = {
 def test_the_handshake_works_from_any_state(state):
     with board() as clock:
         firmware = clock.simulator.amplifier.firmware
-        if STATES[state] is None:
+        if state == "booting":
             firmware.reboot(0.0)
-        else:
-            firmware.respond(STATES[state], 0.0)
+        for commands in STATES[state]:
+            firmware.respond(commands, 0.0)
         assert firmware.streaming == state.startswith("streaming")
         got = opened(clock)
     assert np.diff(got.samples[20:, 0]) == pytest.approx(1, abs=0.05)

@@ -14,14 +14,15 @@ from drivers import lsl, lsl_library
 from drivers.lsl import LslInlet
 from drivers.lsl_library import LOOPBACK_CONFIG, QUIET_CONFIG, load_lsl
 from drivers.lsl_streams import choose_stream
+from drivers.lsl_types import channel_roles
 from drivers.source import NoticeKind, Role, SourceError
 from tests.drivers.rig import PATIENCE_S, Capture, wait_until
 
 pylsl = load_lsl()
 
 
-def stream(name, fs=500, n_channels=2, number_format="float32", source_id=""):
-    return pylsl.StreamInfo(name, "EEG", n_channels, fs, number_format, source_id)
+def stream(name, fs=500, n_channels=2, number_format="float32", source_id="", kind="EEG"):
+    return pylsl.StreamInfo(name, kind, n_channels, fs, number_format, source_id)
 
 
 @pytest.fixture
@@ -63,6 +64,37 @@ def test_labels_and_units_decide_what_each_channel_is(name):
     assert got.samples[0, :3] == pytest.approx([2e6, 2e3, 2])
 
 
+@pytest.mark.parametrize(
+    ("label", "kind", "is_lead"),
+    [
+        ("MkIdx", "Marker", False),
+        ("33", "AUX", False),
+        ("AUX_1", "", False),
+        ("CREF", "EEG", False),
+        ("S", "status", False),
+        ("C", "counter", False),
+        ("X", "Misc", False),
+        ("AUX_1", "ECG", True),
+        ("Fp1-Ref", "EEG", True),
+        ("ExG 2", "UNI", True),
+    ],
+)
+def test_a_channels_type_or_label_can_say_that_it_is_no_lead(label, kind, is_lead):
+    roles = channel_roles(["Ch1", label], ["EEG", kind], ["", ""])
+    assert roles == (Role.ABDOMINAL, Role.ABDOMINAL if is_lead else Role.IGNORED)
+
+
+def test_the_types_of_a_stream_are_read_and_can_be_overruled(name):
+    description = stream(name, n_channels=3)
+    description.set_channel_types(["EEG", "AUX", "Marker"])
+    assert sent_and_received(description, [[1.0] * 3] * 20).info.used == [0]
+    description = stream(name, n_channels=2)
+    description.set_channel_types(["AUX", "AUX"])
+    assert sent_and_received(description, [[1.0] * 2] * 20, channels="2").info.used == [1]
+    with pytest.raises(SourceError, match=r"no ECG lead among Ch1, Ch2.*--channels"):
+        sent_and_received(description, [])
+
+
 def test_a_stream_without_a_description_is_used_with_a_warning_or_a_scale(name):
     got = sent_and_received(stream(name), [[1.0, np.inf]] * 20)
     assert got.info.labels == ("Ch1", "Ch2")
@@ -83,6 +115,7 @@ def test_a_sender_that_comes_back_at_another_rate_is_refused(name):
 
 
 OTHERS = [stream("events", 0, 1, "string"), stream("pulse", 4)]
+OTHERS += [stream("openbci_aux", 250, 3, kind="AUX"), stream("tilt", kind="Accelerometer")]
 
 
 def test_the_one_suitable_stream_is_chosen():
@@ -102,6 +135,7 @@ def test_streams_of_one_name_are_told_apart_by_source_id():
         (OTHERS, None, "no suitable LSL stream: start its sender"),
         (OTHERS, "amp", "no LSL stream 'amp'.*--lsl-network"),
         (OTHERS, "events", "carries text"),
+        (OTHERS, "tilt", "is of the type 'Accelerometer'"),
         (OTHERS, "pulse", "runs at 4 Hz"),
         ([stream("a"), stream("b")], None, "choose one of lsl:a, lsl:b"),
     ],

@@ -36,6 +36,14 @@ def test_a_hackeeg_in_text_mode_does_not_know_json():
     assert reply == b"406 Error: Unrecognized command.\r\n\r\n"
 
 
+def test_the_text_parser_swallows_json_that_is_sent_along_with_jsonlines():
+    board = HackEEGFirmware()
+    replies = board.respond(b'wreg 05 60\nrdatac\njsonlines\n{"COMMAND":"sdatac"}\n', 0.0)
+    assert replies.endswith(b'"Ok"}\r\n406 Error: Unrecognized command.\r\n\r\n')
+    assert board.streaming
+    assert ask(board, "sdatac")["STATUS_CODE"] == 200
+
+
 def test_hackeeg_errors(hackeeg):
     assert json.loads(hackeeg.respond(b"jsonlines\n", 0.0))["STATUS_CODE"] == 400
     assert ask(hackeeg, "dance")["STATUS_CODE"] == 406

@@ -26,13 +26,48 @@ CHANNELS = {
     "maternal_quality": "normalized",
 }
 NOTHING_KNOWN = [math.nan, math.nan, 0.0, 0.0]
+UTERINE_OVERDUE_S = 3.0
+"""The pipeline gives at least one value a second."""
+
+
+class UterineStream:
+    """The uterine activity. It is found late, so it cannot share the stamps of the rates."""
+
+    def __init__(self, outlet: "pylsl.StreamOutlet") -> None:
+        self._outlet: pylsl.StreamOutlet | None = outlet
+        self._lock = threading.Lock()
+        self._stamp = -math.inf
+        self._sent_at = math.inf
+
+    def send(self, value: float, stamp: float) -> None:
+        """Send a value, unless its moment has been given up for lost."""
+        with self._lock:
+            if stamp > self._stamp:
+                self._push(value, stamp)
+
+    def expire(self, after_s: float) -> None:
+        """Send NaN if nothing was sent for so long. Its stamp lags as the last value's did."""
+        with self._lock:
+            if (silent_s := time.monotonic() - self._sent_at) >= after_s:
+                self._push(math.nan, self._stamp + max(silent_s, 0.001))
+
+    def close(self) -> None:
+        """End on NaN, and withdraw the stream."""
+        self.expire(0)
+        with self._lock:
+            self._outlet = None
+
+    def _push(self, value: float, stamp: float) -> None:
+        if self._outlet is not None:
+            self._outlet.push_sample([value], stamp)
+        self._stamp, self._sent_at = stamp, time.monotonic()
 
 
 class Publisher:
-    """The streams "NAME rates", "NAME fetal beats" and "NAME maternal beats".
+    """The streams "NAME rates", "NAME uterine", "NAME fetal beats" and "NAME maternal beats".
 
-    Rates go out on a clock of their own. If the source or the pipeline stops, they turn to NaN,
-    so that no receiver is left showing the last one.
+    Rates go out on a clock of their own. If the source or the pipeline stops, they and the uterine
+    activity turn to NaN, so that no receiver is left showing the last one.
     """
 
     def __init__(self, name: str, network: bool = False, live: bool = True) -> None:
@@ -44,6 +79,10 @@ class Publisher:
         rates = self._describe("rates", "HeartRate", len(CHANNELS), RATE_HZ, "float32")
         rates.set_channel_labels(list(CHANNELS))
         rates.set_channel_units(list(CHANNELS.values()))
+        uterine = self._describe("uterine", "Uterine", 1, self._lsl.IRREGULAR_RATE, "float32")
+        uterine.set_channel_labels(["uterine_activity"])
+        uterine.set_channel_units(["arbitrary"])
+        self._uterine = UterineStream(self._lsl.StreamOutlet(uterine))
         self._markers = {
             heart: self._lsl.StreamOutlet(
                 self._describe(f"{heart} beats", "Markers", 1, self._lsl.IRREGULAR_RATE, "string")
@@ -69,12 +108,15 @@ class Publisher:
         for heart, outlet in self._markers.items():
             for beat in beats[heart]:
                 outlet.push_sample([heart], self._first_sample_at + beat.time)
+        for time_s, value in output.uterine:
+            self._uterine.send(value, self._first_sample_at + time_s)
 
     def close(self) -> None:
         """Withdraw the streams."""
         self._closing.set()
         self._sender.join()
         self._markers = {}
+        self._uterine.close()
 
     def _follow_clock(self, signal_time_s: float) -> None:
         """Go by the promptest result, or scheduling jitter would show as variability of the RR."""
@@ -94,8 +136,12 @@ class Publisher:
         return info
 
     def _send_rates(self, outlet: "pylsl.StreamOutlet") -> None:
-        while not self._closing.wait(-time.monotonic() % (1 / RATE_HZ)):
+        # The turns are counted: a clock that ticks coarsely may not show that a wait has ended.
+        due = time.monotonic()
+        while not self._closing.wait(due - time.monotonic()):
             outlet.push_sample(self._current_values())
+            self._uterine.expire(UTERINE_OVERDUE_S)
+            due = max(due, time.monotonic() - 0.5 / RATE_HZ) + 1 / RATE_HZ
         outlet.push_sample(NOTHING_KNOWN)
 
     def _current_values(self) -> list[float]:

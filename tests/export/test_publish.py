@@ -1,14 +1,17 @@
 """What a receiver gets from `monitor --publish`."""
 
 import math
+import time
 import uuid
 from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from drivers.lsl_library import load_lsl
+from fhrmon.export import publish
 from fhrmon.export.publish import Publisher
 from fhrmon.results import Beat, Contact, Output, State
 from tests.drivers.rig import PATIENCE_S, wait_until
@@ -80,3 +83,27 @@ def test_beat_markers_keep_their_intervals_however_late_they_are_published(
     assert markers == (["fetal"],) * 6
     assert stamps[0] == pytest.approx(5019)
     assert np.diff(stamps) == pytest.approx(0.4, abs=0.002)
+
+
+def test_rates_keep_their_pace_on_a_clock_that_ticks_coarsely(name, monkeypatch):
+    """As on Windows before Python 3.13."""
+    coarse = SimpleNamespace(monotonic=lambda: time.monotonic() // 0.0156 * 0.0156)
+    monkeypatch.setattr(publish, "time", coarse)
+    sent = []
+    monkeypatch.setattr(pylsl.StreamOutlet, "push_sample", lambda *_: sent.append(time.monotonic()))
+    with closing(Publisher(name)):
+        wait_until(lambda: len(sent) >= 6)
+    assert sent[5] - sent[0] > 1
+
+
+def test_uterine_activity_is_stamped_with_its_own_time_and_ends_in_nan(name, monkeypatch):
+    monkeypatch.setattr(pylsl, "local_clock", lambda: 5060.0)
+    monkeypatch.setattr(publish, "UTERINE_OVERDUE_S", 0.5)
+    with closing(Publisher(name)) as publisher:
+        inlet = subscribe(f"{name} uterine")
+        wait_until(publisher._uterine._outlet.have_consumers)
+        publisher.publish(Output(uterine=[(40.0, 12.0), (41.0, math.nan), (42.0, 55.0)]), 60)
+        values, stamps = zip(*(inlet.pull_sample(PATIENCE_S) for _ in range(4)), strict=True)
+    np.testing.assert_array_equal(np.ravel(values), [12, np.nan, 55, np.nan])
+    assert stamps[:3] == (5040, 5041, 5042)
+    assert stamps[3] >= 5042.5

@@ -155,7 +155,7 @@ class Recorder:
         )
 
     def _annotations(self, record: Samples, number: int) -> bytes:
-        gaps = _gap_annotations(~np.isfinite(record), number * self._per_record, self._info.fs)
+        gaps = _gap_annotations(~np.isfinite(record), number * self._per_record, self._info)
         return gaps + self._take_notes(_ROOM_BYTES - len(gaps))
 
     def _take_notes(self, room_bytes: int) -> bytes:
@@ -170,8 +170,15 @@ class Recorder:
             self._warn(sentence)
 
 
-def _gap_annotations(missing: NDArray[np.bool_], start: int, fs: float) -> bytes:
+def _gap_annotations(missing: NDArray[np.bool_], start: int, info: SourceInfo) -> bytes:
     """Annotate each stretch of one record in which the same leads are missing."""
+
+    def note(text: str, first: int, stop: int) -> bytes:
+        # MNE masks what is annotated `BAD_`, and would otherwise read a gap as -250 mV.
+        texts = [text, f"BAD_{text}"] if missing[first:stop, info.used].any() else [text]
+        onset_s, duration_s = (start + first) / info.fs, (stop - first) / info.fs
+        return b"".join(annotation(onset_s, each, duration_s) for each in texts)
+
     rows = np.flatnonzero(missing.any(axis=1))
     if len(rows) == 0:
         return b""
@@ -181,7 +188,7 @@ def _gap_annotations(missing: NDArray[np.bool_], start: int, fs: float) -> bytes
         leads = missing[first]
         if leads.any():
             numbers = "" if leads.all() else " " + ",".join(map(str, np.flatnonzero(leads) + 1))
-            data += annotation((start + first) / fs, "gap" + numbers, (stop - first) / fs)
+            data += note("gap" + numbers, first, stop)
         if len(data) > _GAP_BYTES:
-            return annotation((start + rows[0]) / fs, "gaps", (rows[-1] + 1 - rows[0]) / fs)
+            return note("gaps", rows[0], rows[-1] + 1)
     return data

@@ -77,8 +77,8 @@ def _range_for(lead: NDArray[np.float64], too_faint: float) -> float:
 
 def annotation(onset_s: float, text: str, duration_s: float | None = None) -> bytes:
     """Encode one annotation. Control characters are the format's separators, so they go."""
-    duration = "" if duration_s is None else f"\x15{duration_s:.4f}"
-    return f"+{max(0.0, onset_s):.4f}{duration}\x14{printable(text)}\x14\0".encode()
+    duration = "" if duration_s is None else f"\x15{duration_s:.5f}"
+    return f"+{max(0.0, onset_s):.5f}{duration}\x14{printable(text)}\x14\0".encode()
 
 
 class BdfFile:

@@ -81,11 +81,14 @@ def test_a_source_in_the_wrong_unit_keeps_its_shape(path, gain):
 def test_gaps_keep_their_place_and_are_annotated(path):
     samples = noise(2000)
     samples[100:150] = samples[700:705, 1] = np.nan
+    samples[1100:1110, 3] = np.nan
     samples[1500::2] = np.nan  # More gaps than one record has room to list.
     record(path, samples)
     np.testing.assert_array_equal(np.isnan(read_back(path)[1]), np.isnan(samples))
     notes = [tuple(note) for note in edfio.read_bdf(path).annotations if "gap" in note.text]
-    assert notes == [(0.2, 0.1, "gap"), (1.4, 0.01, "gap 2"), (3.0, 0.998, "gaps")]
+    gaps = [(0.2, 0.1, "gap"), (1.4, 0.01, "gap 2"), (3.0, 0.998, "gaps")]
+    masked_by_mne = [(onset_s, length_s, f"BAD_{text}") for onset_s, length_s, text in gaps]
+    assert sorted(notes) == sorted([*gaps, *masked_by_mne, (2.2, 0.02, "gap 4")])
 
 
 def test_a_users_text_cannot_break_the_file_or_pose_as_the_log(path):

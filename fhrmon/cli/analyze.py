@@ -9,7 +9,7 @@ from fhrmon.cli.options import Assignments, Beats, Channels, Config, Fs, Preset,
 
 
 def analyze(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="The recordings.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="The recordings or cases.")],
     beats: Beats = None,
     pdf: Annotated[
         Path | None, typer.Option(metavar="F.pdf", help="Save the CTG at true paper scale.")
@@ -20,6 +20,14 @@ def analyze(
     wfdb: Annotated[
         Path | None,
         typer.Option(metavar="RECORD.EXT", help="Save the fetal beats as WFDB annotations."),
+    ] = None,
+    csv: Annotated[
+        Path | None,
+        typer.Option(metavar="F.csv", help="Save the rates, the uterine trace and the log."),
+    ] = None,
+    contractions: Annotated[
+        Path | None,
+        typer.Option(metavar="F.csv", help="Save each contraction's start, peak and stop."),
     ] = None,
     paper_speed: Annotated[
         int, typer.Option(metavar="1|2|3", help="The paper speed of the CTG, in cm/min.")
@@ -35,18 +43,20 @@ def analyze(
 ) -> None:
     """Analyse files at full speed, and print a summary of each.
 
-    With several files, each output has its record's name put in front: a01-F.csv.
+    A case is given as it was shown. With settings, --channels or --fs, its leads are analysed
+    afresh. With several files, each output has its record's name put in front: a01-F.csv.
     """
+    from fhrmon.analysis.subject import Choices
     from fhrmon.cli.batch import Batch, Outputs
     from fhrmon.clinical.paper import Paper, parse_scale
 
+    has_settings = preset or config or assignments
     batch = Batch(
-        settings=build_settings(preset, config, assignments),
-        logged_settings=not (preset or config or assignments),
-        channels=channels,
-        fs=fs,
-        outputs=Outputs(beats, pdf, png, wfdb),
-        paper=Paper(paper_speed, parse_scale(paper_range)),
+        Choices(
+            build_settings(preset, config, assignments) if has_settings else None, channels, fs
+        ),
+        Outputs(beats, pdf, png, wfdb, csv, contractions),
+        Paper(paper_speed, parse_scale(paper_range)),
     )
     if not batch.run(files):
         raise typer.Exit(1)

@@ -1,7 +1,7 @@
 """The work behind `fhrmon analyze`: file after file, each with its summary and its outputs."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -9,32 +9,35 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from fhrmon.analysis.feed import Feed
-from fhrmon.analysis.findings import Findings
-from fhrmon.analysis.kernels import load_kernels
-from fhrmon.analysis.sources import OpenFile, open_file
-from fhrmon.chart.events import KEPT_EVENTS
+from fhrmon.analysis.subject import Choices, Subject, open_subject
 from fhrmon.cli.destinations import check_destinations
 from fhrmon.cli.errors import complain
-from fhrmon.cli.report import event_line, source_lines, summary_lines
+from fhrmon.cli.report import case_lines, chart_lines, event_line, source_lines
 from fhrmon.clinical.paper import Paper
 from fhrmon.errors import USER_ERRORS, describe, printable
 from fhrmon.export.beats_file import BeatsFile
 from fhrmon.export.files import check_destination
+from fhrmon.export.kinds import export
+from fhrmon.export.log import log_of
 from fhrmon.live.snapshot import COMPILING_MESSAGE
-from fhrmon.results import Output
-from fhrmon.settings import Settings
 from fhrmon.store.reference_marks import record_name
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """The files to write for one recording."""
+    """The files to write for one recording, each named after its flag."""
 
     beats: Path | None
     pdf: Path | None
     png: Path | None
     wfdb: Path | None
+    csv: Path | None
+    contractions: Path | None
+
+    @property
+    def exports(self) -> dict[str, Path]:
+        """Those that are written once the chart is whole."""
+        return {kind: path for kind, path in vars(self).items() if path and kind != "beats"}
 
     def for_record(self, name: str) -> "Outputs":
         """The same files with a record's name in front."""
@@ -43,18 +46,15 @@ class Outputs:
     def check(self) -> None:
         """Refuse now what could not be written after a long analysis."""
         check_destinations({f"--{flag}": path for flag, path in vars(self).items()})
-        for path in filter(None, (self.pdf, self.png, self.wfdb)):
+        for path in self.exports.values():
             check_destination(path)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Batch:
     """The choices of `fhrmon analyze`."""
 
-    settings: Settings
-    logged_settings: bool
-    channels: str | None
-    fs: float | None
+    choices: Choices
     outputs: Outputs
     paper: Paper
 
@@ -63,79 +63,58 @@ class Batch:
         all_well = True
         for path, name in zip(paths, _distinct_names(paths), strict=True):
             try:
-                self._analyse(path, self.outputs.for_record(name) if paths[1:] else self.outputs)
+                outputs = self.outputs.for_record(name) if paths[1:] else self.outputs
+                problems = self._analyse(path, outputs)
             except BrokenPipeError:
                 raise
             except USER_ERRORS as error:
-                complain(describe(error))
+                problems = [describe(error)]
+            for sentence in problems:
+                complain(sentence)
                 all_well = False
         return all_well
 
-    def _analyse(self, path: str, outputs: Outputs) -> None:
+    def _analyse(self, path: str, outputs: Outputs) -> list[str]:
+        """Return what went wrong without stopping it, such as damage to a case."""
         outputs.check()
-        file = open_file(path, self.fs, self.channels, self.logged_settings)
-        logged = file.journal.settings_at(0)
-        findings = Findings(logged or self.settings)
-        load_kernels(findings.settings, lambda: print(COMPILING_MESSAGE, file=sys.stderr))
-        with _progress_bar() as progress:
-            task = progress.add_task(printable(file.info.name), total=file.n_samples)
-            end_s = _find(file, findings, outputs.beats, lambda n: progress.advance(task, n))
-
-        for warning in file.recording.warnings:
-            complain(f"warning: {warning}")
-        lines = source_lines(file.info) + summary_lines(
-            findings.chart.fetal, findings.chart.maternal, end_s
-        )
-        if logged:
-            lines.append("  Analysed with the recording's own settings.")
-        events = findings.events.since()
-        if events and events[0].number > 1:
-            lines.append(f"  The last {KEPT_EVENTS} of {events[-1].number} events:")
-        print(*lines, *(f"  {event_line(event)}" for event in events), sep="\n", flush=True)
-        self._export(file, findings, end_s, outputs)
-
-    def _export(self, file: OpenFile, findings: Findings, end_s: float, outputs: Outputs) -> None:
-        if outputs.wfdb:
-            from fhrmon.export.annotations import write_annotations
-
-            write_annotations(outputs.wfdb, findings.chart.fetal.between().times, file.info.fs)
-        if outputs.pdf or outputs.png:
-            from fhrmon.export.printout import Printout, write_pdf, write_png
-
-            chart = Printout(
-                title=file.info.name,
-                fetal=findings.chart.fetal,
-                maternal=findings.chart.maternal,
-                end_s=end_s,
-                start_time=file.info.start_time,
-                marks=file.journal.marks,
-                paper=self.paper,
-            )
-            for path, write in ((outputs.pdf, write_pdf), (outputs.png, write_png)):
-                if path:
-                    write(path, chart)
+        subject = open_subject(path, self.choices)
+        _fill_chart(subject, outputs.beats)
+        for part in subject.parts:
+            for warning in part.file.recording.warnings:
+                complain(f"warning: {warning}")
+        print(*_report(subject), sep="\n", flush=True)
+        printout = subject.printout(self.paper)
+        for kind, destination in outputs.exports.items():
+            export(kind, destination, printout, subject.leads.fs)
+        return subject.problems
 
 
-def _find(
-    file: OpenFile, findings: Findings, beats_path: Path | None, advance: Callable[[int], None]
-) -> float:
-    """Put a whole file through the pipeline into `findings`. Return its length in seconds."""
-    feed = Feed(file.info, findings.settings, changes=file.journal.changes_from(0))
+def _fill_chart(subject: Subject, beats_path: Path | None) -> None:
+    """Analyse what is not yet charted, and write the beats as they come."""
+    chart, watch = subject.chart, subject.chart.watch()
     with ExitStack() as stack:
         beats = stack.enter_context(closing(BeatsFile(beats_path))) if beats_path else None
+        progress = stack.enter_context(_progress_bar())
+        task = progress.add_task(printable(subject.name), total=1.0)
 
-        def take(output: Output) -> None:
-            findings.settings = feed.settings
-            findings.add(output, feed.time_s, file.info)
+        def advance(share: float) -> None:
+            progress.update(task, completed=share)
             if beats:
-                beats.add([*output.recovered_beats, *output.fetal_beats])
+                beats.add(chart.fetal.between(watch.take()).beats())
 
-        for block in file.blocks():
-            for output in feed.process(block):
-                take(output)
-            advance(len(block))
-        take(feed.flush())
-    return feed.time_s
+        subject.analyse(advance, lambda: print(COMPILING_MESSAGE, file=sys.stderr))
+        if beats:
+            beats.add(chart.fetal.between().beats())
+
+
+def _report(subject: Subject) -> list[str]:
+    chart = subject.chart
+    if subject.case:
+        heading = case_lines(subject.name, chart)
+    else:
+        heading = source_lines(subject.parts[0].file.info)
+    details = filter(None, [subject.remark, *map(event_line, log_of(chart))])
+    return [*heading, *chart_lines(chart), *(f"  {line}" for line in details)]
 
 
 def _progress_bar() -> Progress:

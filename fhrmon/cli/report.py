@@ -3,21 +3,19 @@
 import numpy as np
 
 from drivers.source import Role, SourceInfo
+from fhrmon.chart.chart import Chart, Span
+from fhrmon.chart.clock import elapsed as elapsed
 from fhrmon.chart.events import Event
 from fhrmon.chart.history import BeatHistory
+from fhrmon.clinical.paper import date_and_clock
 from fhrmon.clinical.summary import NO_DIAGNOSIS, summarise
 from fhrmon.errors import printable
+from fhrmon.export.log import Entry
 
 _NAME_WIDTH = 15
 
 
-def elapsed(time_s: float) -> str:
-    """Write a time as h:mm:ss."""
-    minutes, seconds = divmod(int(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-def event_line(event: Event) -> str:
+def event_line(event: Event | Entry) -> str:
     """One line of the log."""
     return printable(f"{elapsed(event.time_s)}  {event.kind}: {event.text}")
 
@@ -32,18 +30,36 @@ def source_lines(info: SourceInfo) -> list[str]:
     return lines
 
 
-def summary_lines(fetal: BeatHistory, maternal: BeatHistory, end_s: float) -> list[str]:
-    """Sum up everything from the first sample to `end_s`."""
+def case_lines(name: str, chart: Chart) -> list[str]:
+    """Say whose case it is, when it began, and where its signal came from."""
+    lines = [printable(f"Case {name}  {chart.not_live}").rstrip()]
+    if chart.start_time:
+        lines.append(_row("Started", date_and_clock(0, chart.start_time)))
+    return [*lines, _row("Sources", ", ".join(chart.sources) or "none")]
+
+
+def chart_lines(chart: Chart) -> list[str]:
+    """Sum up a whole chart."""
     lines = [
-        _row("Duration", elapsed(end_s)),
-        _row("Fetal beats", _beats_text(fetal)),
-        _row("Maternal beats", _beats_text(maternal)),
+        _row("Duration", elapsed(chart.end_s)),
+        _row("Fetal beats", _beats_text(chart.fetal)),
+        _row("Maternal beats", _beats_text(chart.maternal)),
     ]
-    if len(fetal):
-        for row in summarise(fetal, end_s, start_s=0).rows():
-            lines.append(_row(row.name, f"{row.value} ({row.note})" if row.note else row.value))
-        lines.append(f"  {NO_DIAGNOSIS}")
-    return lines
+    summary = summarise(chart, chart.end_s, start_s=0)
+    # The uterus is followed with or without a heart.
+    has_uterus = summary.contractions or summary.contractions_per_10_min is not None
+    rows = [
+        r for r in summary.rows() if len(chart.fetal) or (has_uterus and r.name == "Contractions")
+    ]
+    lines += [_row(r.name, f"{r.value} ({r.note})" if r.note else r.value) for r in rows]
+    return lines + [f"  {each}" for each in (summary.notice, NO_DIAGNOSIS) if each and rows]
+
+
+def summary_lines(fetal: BeatHistory, maternal: BeatHistory, end_s: float) -> list[str]:
+    """The same for beats that have no chart."""
+    chart = Chart()
+    chart.fetal, chart.maternal, chart.spans = fetal, maternal, (Span(0, end_s),)
+    return chart_lines(chart)
 
 
 def _beats_text(history: BeatHistory) -> str:

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fhrmon.chart.clock import moment
 from fhrmon.chart.history import BeatSeries
 from fhrmon.errors import MonitorError
 
@@ -14,6 +15,7 @@ SPEEDS_CM_MIN = (1, 2, 3)
 _BPM_PER_CM = {(50, 210): 20, (30, 240): 30}
 SCALES_BPM = tuple(_BPM_PER_CM)
 NORMAL_BPM = (110, 160)
+UTERINE_LINES = (0, 25, 50, 75, 100)
 
 # By paper speed, in seconds: light lines, heavy lines and labels.
 _TIME_STEPS_S = {1: (30, 60, 300), 2: (15, 60, 120), 3: (10, 60, 60)}
@@ -96,7 +98,8 @@ class Paper:
         """The vertical lines: on the clock's minutes if time zero is known, else elapsed."""
         past_hour_s = 0.0
         if start_time:
-            past_hour_s = 60 * start_time.minute + start_time.second + start_time.microsecond / 1e6
+            local = moment(start_time, 0)
+            past_hour_s = 60 * local.minute + local.second + local.microsecond / 1e6
         light, heavy, labelled = (
             _multiples(step_s, start_s + past_hour_s, stop_s + past_hour_s) - past_hour_s
             for step_s in _TIME_STEPS_S[self.cm_per_min]
@@ -128,8 +131,15 @@ def parse_scale(text: str) -> tuple[int, int]:
 def clock(time_s: float, start_time: datetime | None) -> str:
     """Hours and minutes: on the clock if time zero is known, else elapsed."""
     if start_time:
-        return f"{start_time + timedelta(seconds=time_s):%H:%M}"
+        return f"{moment(start_time, time_s):%H:%M}"
     return f"{time_s // 3600:.0f}:{time_s % 3600 // 60:02.0f}"
+
+
+def date_and_clock(time_s: float, start_time: datetime | None) -> str:
+    """The same with the date, and the zone if it is known: an hour comes twice each autumn."""
+    if start_time:
+        return f"{moment(start_time, time_s):%Y-%m-%d %H:%M %Z}".strip()
+    return clock(time_s, None)
 
 
 def _no_such_scale(text: str) -> MonitorError:

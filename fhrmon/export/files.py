@@ -9,6 +9,9 @@ from fhrmon.errors import MonitorError
 
 SIGNATURE = "Exported by fhrmon"
 """Every export holds this near its start or its end, and only such a file is ever replaced."""
+CHART_HEADER = "time_s,clock,kind,fhr_bpm,mhr_bpm,uterine,text"
+CONTRACTIONS_HEADER = "start_s,peak_s,stop_s"
+"""A table has no place for the signature, so it is known by its first line."""
 _SEARCHED_BYTES = 1 << 16
 
 
@@ -16,6 +19,9 @@ def is_export(path: Path) -> bool:
     """Whether fhrmon exported this file."""
     with path.open("rb") as file:
         start = file.read(_SEARCHED_BYTES)
+        first_line = start.partition(b"\n")[0].decode("utf-8-sig", "replace")
+        if first_line in (CHART_HEADER, CONTRACTIONS_HEADER):
+            return True
         file.seek(max(0, path.stat().st_size - _SEARCHED_BYTES))
         return SIGNATURE.encode() in start + file.read()
 

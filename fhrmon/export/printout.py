@@ -1,197 +1,159 @@
 """The CTG with its summary, as a PDF at true paper scale or as a PNG.
 
-Lengths are in centimetres from the top left corner of the sheet.
+Lengths are in centimetres from the top left corner of the page.
 """
 
 import io
 import math
-import textwrap
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
-from unicodedata import east_asian_width
 
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from fhrmon.chart.history import BeatHistory
-from fhrmon.clinical.paper import Paper, clock
-from fhrmon.clinical.summary import NO_DIAGNOSIS, Row, Summary, summarise
-from fhrmon.errors import printable
+from fhrmon.clinical.paper import date_and_clock
+from fhrmon.clinical.summary import NO_DIAGNOSIS
 from fhrmon.export import strip
 from fhrmon.export.files import SIGNATURE, check_destination, save
-from fhrmon.export.fonts import families_for
+from fhrmon.export.fonts import plain_text, shortened
+from fhrmon.export.pages import STRIP_CM, Printout
 
 A4_CM = (29.7, 21.0)
-STRIP_CM = 24
-"""A whole number of minutes at each speed."""
 _CM_PER_INCH = 2.54
 _LEFT_CM = (A4_CM[0] - STRIP_CM) / 2
-_HEAD_CM = 3.2
-_BELOW_STRIP_CM = 1.3
-_LINE_CM = 0.5
-_FOOT_LINES = 13
-_NOTE_CHARACTERS = 56  # what fits beside the summary
-_WIDE_CHARACTERS = 42  # the same, in Chinese, Japanese or Korean
+_HEAD_CM = 2.2
+_LANE_CM, _TIME_LABELS_CM, _UTERINE_CM, _BELOW_STRIP_CM = 1.0, 0.55, 4.0, 0.65
+_LINE_CM = 0.38
+_FOOT_LINES = 7
+_FOOTER_CM = 1.4
+_NOTES_LEFT_CM = 16.2
+_LINES_A_COLUMN, _COLUMNS = 42, 3  # on a page that has only notes
 _PNG_DPI = 150
 _PNG_PIXELS = 20e6  # a longer recording gets fewer dots per inch, to bound the memory
 _NOT_A_DEVICE = "fhrmon is research software, not a certified medical device."
+_NOTES = "Marks, alarms and settings"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Printout:
-    """What goes on the paper."""
-
-    title: str
-    fetal: BeatHistory
-    maternal: BeatHistory
-    end_s: float
-    start_time: datetime | None = None
-    marks: Sequence[tuple[float, str]] = ()
-    paper: Paper = field(default_factory=Paper)
-    label: str = ""
-    """A word such as DEMO, for a trace that did not come from a patient just now."""
-
-    @property
-    def strip_s(self) -> float:
-        """The time that one strip covers."""
-        return STRIP_CM * self.paper.seconds_per_cm
-
-    @property
-    def strips(self) -> int:
-        """How many strips the recording fills."""
-        return max(1, math.ceil(self.end_s / self.strip_s))
-
-
-def write_pdf(path: Path, chart: Printout) -> None:
+def write_pdf(path: Path, printout: Printout) -> None:
     """Write A4 pages with one strip each. Notes that do not fit beside it get further pages."""
     check_destination(Path(path))
-    summary = summarise(chart.fetal, chart.end_s, start_s=0)
-    pages: list[tuple[int, list[str]]] = []
-    for index in range(chart.strips):
-        notes = _notes(chart, range(index, index + 1))
-        for first in range(0, max(1, len(notes)), _FOOT_LINES):
-            pages.append((index, notes[first : first + _FOOT_LINES]))
+    pages: list[tuple[int, list[str], bool]] = []
+    for index, notes in enumerate(printout.notes):
+        pages.append((index, notes[:_FOOT_LINES], True))
+        for first in range(_FOOT_LINES, len(notes), _LINES_A_COLUMN * _COLUMNS):
+            pages.append((index, notes[first : first + _LINES_A_COLUMN * _COLUMNS], False))
     content = io.BytesIO()
     with PdfPages(content, metadata={"Creator": SIGNATURE}) as pdf:
-        for number, (index, notes) in enumerate(pages, 1):
-            sheet = _sheet(chart, summary, range(index, index + 1), notes, A4_CM[1])
+        for number, (index, notes, has_strip) in enumerate(pages, 1):
+            page = _Page(printout, index, A4_CM[1])
+            if has_strip:
+                goes_on = len(printout.notes[index]) > _FOOT_LINES
+                page.foot(page.strip(index, _HEAD_CM), notes, goes_on)
+            else:
+                page.further_notes(notes)
             footer = f"Print at actual size.   Page {number} of {len(pages)}"
-            _text(sheet, _LEFT_CM + STRIP_CM, A4_CM[1] - 1.2, footer, size=7, ha="right")
-            _render(sheet, pdf, format="pdf")
+            page.text(STRIP_CM, A4_CM[1] - 1.0, footer, ha="right")
+            page.render(pdf, format="pdf")
     save(Path(path), content.getvalue())
 
 
-def write_png(path: Path, chart: Printout) -> None:
+def write_png(path: Path, printout: Printout) -> None:
     """Write one image with the strips one under another."""
     check_destination(Path(path))
-    summary = summarise(chart.fetal, chart.end_s, start_s=0)
-    strips = range(chart.strips)
-    notes = _notes(chart, strips)
-    foot_cm = _LINE_CM * max(len(notes), len(_rows(summary))) + 2.5
-    height_cm = _HEAD_CM + len(strips) * (chart.paper.height_cm + _BELOW_STRIP_CM) + foot_cm
+    notes = [line for lines in printout.notes for line in lines]
+    foot_cm = _LINE_CM * (1 + max(len(notes), _FOOT_LINES)) + _FOOTER_CM
+    height_cm = _HEAD_CM + len(printout.starts_s) * _strip_height_cm(printout) + foot_cm
+    page, top_cm = _Page(printout, 0, height_cm), _HEAD_CM
+    for index in range(len(printout.starts_s)):
+        top_cm = page.strip(index, top_cm)
+    page.foot(top_cm, notes)
     dpi = min(_PNG_DPI, _CM_PER_INCH * math.sqrt(_PNG_PIXELS / (A4_CM[0] * height_cm)))
     content = io.BytesIO()
-    sheet = _sheet(chart, summary, strips, notes, height_cm)
-    _render(sheet, content, format="png", dpi=dpi, metadata={"Software": SIGNATURE})
+    page.render(content, format="png", dpi=dpi, metadata={"Software": SIGNATURE})
     save(Path(path), content.getvalue())
 
 
-def _sheet(
-    chart: Printout, summary: Summary, strips: range, notes: list[str], height_cm: float
-) -> Figure:
-    sheet = Figure(figsize=(A4_CM[0] / _CM_PER_INCH, height_cm / _CM_PER_INCH))
-    _heading(sheet, chart, strips.start * chart.strip_s)
-    top_cm = _HEAD_CM
-    for index in strips:
-        tall = chart.paper.height_cm / height_cm
-        place = (_LEFT_CM / A4_CM[0], 1 - top_cm / height_cm - tall, STRIP_CM / A4_CM[0], tall)
-        _strip(sheet, place, chart, summary, index * chart.strip_s)
-        top_cm += chart.paper.height_cm + _BELOW_STRIP_CM
-    _text(sheet, _LEFT_CM, top_cm, "Summary of the whole recording", weight="bold")
-    for line, row in enumerate(_rows(summary), 1):
-        for right_cm, cell in zip((0, 3, 5.5), row, strict=True):
-            _text(sheet, _LEFT_CM + right_cm, top_cm + line * _LINE_CM, cell)
-    for line, note in enumerate(["Marks", *notes] if notes else []):
-        weight = "normal" if line else "bold"
-        _text(sheet, _LEFT_CM + 11, top_cm + line * _LINE_CM, note, weight=weight)
-    _text(sheet, _LEFT_CM, height_cm - 1.2, f"{NO_DIAGNOSIS} {_NOT_A_DEVICE}", size=7)
-    return sheet
+def _strip_height_cm(printout: Printout) -> float:
+    return _LANE_CM + printout.paper.height_cm + _TIME_LABELS_CM + _UTERINE_CM + _BELOW_STRIP_CM
 
 
-def _heading(sheet: Figure, chart: Printout, start_s: float) -> None:
-    paper = chart.paper
-    title = chart.title if len(chart.title) <= 70 else f"…{chart.title[-69:]}"
-    _text(sheet, _LEFT_CM, 1.6, title, size=12, weight="bold")
-    _text(sheet, _LEFT_CM + STRIP_CM, 1.6, chart.label, size=12, weight="bold", ha="right")
-    when = "Elapsed time (h:mm)"
-    if chart.start_time:
-        when = f"{chart.start_time + timedelta(seconds=start_s):%Y-%m-%d %H:%M:%S}"
-    _text(sheet, _LEFT_CM, 2.4, f"{when}    {paper.cm_per_min} cm/min    {paper.bpm_per_cm} bpm/cm")
-    for right_cm, name, colour in (
-        (10.5, "— Fetal", strip.FETAL_COLOUR),
-        (12.3, "— Maternal", strip.MATERNAL_COLOUR),
-        (14.7, "- - Baseline", strip.BASELINE_COLOUR),
-        (17, "A acceleration  D deceleration  ▲▼ off scale", strip.FETAL_COLOUR),
-    ):
-        _text(sheet, _LEFT_CM + right_cm, 2.4, name, color=colour)
+class _Page:
+    """Starts with the heading of strip `index`, and the footer. Its x counts from the margin."""
 
+    def __init__(self, printout: Printout, index: int, height_cm: float) -> None:
+        self._printout = printout
+        self._height_cm = height_cm
+        self._figure = Figure(figsize=(A4_CM[0] / _CM_PER_INCH, height_cm / _CM_PER_INCH))
+        chart, paper = printout.chart, printout.paper
+        title = shortened(printout.title, 19.5, 12, "bold")
+        self.text(0, 1.35, title, size=12, weight="bold")
+        self.text(STRIP_CM, 1.35, chart.not_live, size=12, weight="bold", ha="right")
+        when = "Elapsed time (h:mm)"
+        if chart.start_time:
+            when = date_and_clock(printout.starts_s[index], chart.start_time)
+        scales = f"{paper.cm_per_min} cm/min    {paper.bpm_per_cm} bpm/cm"
+        self.text(0, 1.95, f"{when}    {scales}", size=8.5)
+        for x_cm, name, colour in strip.LEGEND:
+            self.text(9.5 + x_cm, 1.95, name, color=colour)
+        sources = ", ".join(chart.sources)
+        origin = f"{printout.remark} Source: {sources}" if sources else printout.remark
+        self.text(0, height_cm - 1.35, shortened(origin.strip(), STRIP_CM, strip.LABEL_PT))
+        self.text(0, height_cm - 1.0, f"{NO_DIAGNOSIS} {_NOT_A_DEVICE}")
 
-def _strip(
-    sheet: Figure,
-    place: tuple[float, float, float, float],
-    chart: Printout,
-    summary: Summary,
-    start_s: float,
-) -> None:
-    axes, paper, stop_s = sheet.add_axes(place), chart.paper, start_s + chart.strip_s
-    strip.draw_grid(axes, paper, start_s, stop_s, chart.start_time)
-    for heart, colour in (
-        (chart.maternal, strip.MATERNAL_COLOUR),
-        (chart.fetal, strip.FETAL_COLOUR),
-    ):
-        # A beat beyond each end carries the line to the edge.
-        strip.draw_rate(axes, paper, heart.between(start_s - 2, stop_s + 2), colour)
-    strip.draw_patterns(axes, paper, summary)
-    strip.draw_marks(axes, paper, [time_s for time_s, _ in sorted(chart.marks)])
+    def strip(self, index: int, top_cm: float) -> float:
+        """Draw the lane and the two panels, and return where they end."""
+        printout, sheet = self._printout, self._printout.sheet(index)
+        paper, rates_top_cm = printout.paper, top_cm + _LANE_CM
+        uterine_top_cm = rates_top_cm + paper.height_cm + _TIME_LABELS_CM
+        strip.draw_lane(self._axes(top_cm, _LANE_CM), paper, sheet, printout.numbers)
+        strip.draw_rates(self._axes(rates_top_cm, paper.height_cm), paper, sheet)
+        strip.draw_uterus(self._axes(uterine_top_cm, _UTERINE_CM), paper, sheet)
+        return top_cm + _strip_height_cm(printout)
 
+    def foot(self, top_cm: float, notes: Sequence[str], goes_on: bool = False) -> None:
+        """Write the summary in two columns, and the notes beside it."""
+        rows = self._printout.rows()
+        heading = ["Summary of the whole recording", self._printout.summary.notice]
+        self.text(0, top_cm, ".  ".join(filter(None, heading)), weight="bold")
+        for part, columns_cm in (
+            (rows[:_FOOT_LINES], (0, 2.1, 3.9)),
+            (rows[_FOOT_LINES:], (9.9, 11.4, 12.9)),
+        ):
+            for x_cm, cells in zip(columns_cm, zip(*part, strict=True), strict=True):
+                self._lines(x_cm, top_cm, cells)
+        if notes:
+            more = " (more on the next page)" if goes_on else ""
+            self.text(_NOTES_LEFT_CM, top_cm, f"{_NOTES}{more}", weight="bold")
+            self._lines(_NOTES_LEFT_CM, top_cm, notes)
 
-def _rows(summary: Summary) -> list[Row]:
-    """The summary, with the baselines of the time before its last 10 minutes."""
-    rows = summary.rows()
-    known = [bpm for bpm in summary.baseline_trace if not math.isnan(bpm)]
-    if known and {*known} != {summary.baseline_bpm}:
-        extremes = "-".join(f"{bpm:.0f}" for bpm in sorted({min(known), max(known)}))
-        rows.insert(2, Row("Baseline range", f"{extremes} bpm", "where it could be told"))
-    return rows
+    def further_notes(self, notes: Sequence[str]) -> None:
+        """Fill the page with notes."""
+        self.text(0, _HEAD_CM + 0.6, f"{_NOTES}, continued", weight="bold")
+        for column, first in enumerate(range(0, len(notes), _LINES_A_COLUMN)):
+            lines = notes[first : first + _LINES_A_COLUMN]
+            self._lines(column * STRIP_CM / _COLUMNS, _HEAD_CM + 0.6, lines)
 
+    def text(self, x_cm: float, y_cm: float, text: str, **style: Any) -> None:
+        """Write one line."""
+        x, y = (_LEFT_CM + x_cm) / A4_CM[0], 1 - y_cm / self._height_cm
+        self._figure.text(x, y, **plain_text(text), **{"size": strip.LABEL_PT, **style})
 
-def _notes(chart: Printout, strips: range) -> list[str]:
-    """The numbered marks on these strips, in lines."""
-    lines = []
-    for number, (time_s, note) in enumerate(sorted(chart.marks), 1):
-        if min(int(time_s // chart.strip_s), chart.strips - 1) in strips:
-            text = f"{number}.  {clock(time_s, chart.start_time)}  {printable(note)}"
-            is_wide = any(east_asian_width(each) in "WF" for each in text)
-            lines += textwrap.wrap(
-                text, _WIDE_CHARACTERS if is_wide else _NOTE_CHARACTERS, subsequent_indent="     "
-            )
-    return lines
+    def render(self, target: Any, **options: Any) -> None:
+        """Save the page."""
+        with warnings.catch_warnings():
+            # A character that every font lacks shows as a box, which is warning enough.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            # An explicit box keeps the scale true whatever the user's matplotlibrc says.
+            box = self._figure.bbox_inches
+            self._figure.savefig(target, bbox_inches=box, facecolor="white", **options)
 
+    def _lines(self, x_cm: float, heading_cm: float, lines: Sequence[str]) -> None:
+        for number, line in enumerate(lines, 1):
+            self.text(x_cm, heading_cm + number * _LINE_CM, line)
 
-def _text(sheet: Figure, x_cm: float, y_cm: float, text: str, **style: Any) -> None:
-    up = 1 - y_cm / _CM_PER_INCH / sheet.get_figheight()
-    text = printable(text)
-    style = {"size": 8.5, "family": list(families_for(text)), **style}
-    sheet.text(x_cm / A4_CM[0], up, text, parse_math=False, **style)
-
-
-def _render(sheet: Figure, target: Any, **options: Any) -> None:
-    with warnings.catch_warnings():
-        # A character that every font lacks shows as a box, which is warning enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        # An explicit box keeps the scale true whatever the user's matplotlibrc says.
-        sheet.savefig(target, bbox_inches=sheet.bbox_inches, facecolor="white", **options)
+    def _axes(self, top_cm: float, height_cm: float) -> Axes:
+        bottom, tall = 1 - (top_cm + height_cm) / self._height_cm, height_cm / self._height_cm
+        return self._figure.add_axes((_LEFT_CM / A4_CM[0], bottom, STRIP_CM / A4_CM[0], tall))

@@ -1,18 +1,19 @@
-"""The CTG: its summary, the paper, and the means to look back while monitoring goes on."""
+"""The CTG: its summary, the paper, and the means to move along it."""
 
 import math
 import time
 from concurrent.futures import Future
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QScrollBar
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QMouseEvent, QShowEvent, QWheelEvent
 
+from fhrmon.chart.chart import Chart
 from fhrmon.clinical.paper import SCALES_BPM, SPEEDS_CM_MIN, Paper
 from fhrmon.clinical.summary import RECENT_S, Summary, summarise
 from fhrmon.gui.background import Job
-from fhrmon.gui.paper_view import PaperView, Sheet
+from fhrmon.gui.paper_scroller import PaperScroller
+from fhrmon.gui.paper_view import PaperView
 from fhrmon.gui.summary_bar import SummaryBar
 from fhrmon.gui.widgets import Card, Choice, button, column, row
 from fhrmon.live.session import Session
@@ -21,25 +22,25 @@ from fhrmon.live.snapshot import Phase, Snapshot
 FIRST_PAPER = Paper(cm_per_min=3)
 """A screen is about half as high as paper, so the fastest speed is the easiest to read."""
 SUMMARY_STEP_S = 5.0
-"""The summary is renewed when the chart has moved on by this much."""
+"""While a chart grows, the summary is renewed when it has moved on by this much."""
 REDRAW_EVERY_S = 0.4
-_PEN_ROOM = 0.02
-"""The share of the paper that stays blank to the right of the newest beat."""
-_OVERHANG_S = 5.0
-"""Beats just beyond the edges are drawn too, so that the line reaches them."""
+_CLICK_PIXELS = 4
+"""A press that moves further than this is a drag."""
 
 
 class ChartPanel(Card):
-    """Follows the newest beat, unless it has been scrolled back."""
+    """Follows the newest beat unless it is scrolled back. `for_review` it stays where it is put."""
 
-    def __init__(self) -> None:
+    clicked = Signal(float)
+    """Gives the time that was clicked."""
+
+    def __init__(self, for_review: bool = False) -> None:
         super().__init__()
-        self.summary = SummaryBar()
-        self.view = PaperView(FIRST_PAPER)
-        self.scroller = QScrollBar(Qt.Orientation.Horizontal)
-        self.scroller.setSingleStep(30)
-        self.scroller.valueChanged.connect(self._scrolled)
-        self.back = button("", self._follow, "Follow the newest beat again", small=True)
+        self.summary = SummaryBar(for_review)
+        self.view = PaperView(FIRST_PAPER, lane_rows=3 if for_review else 2)
+        self.mark_clicked = self.view.lane.mark_clicked
+        self.scroller = PaperScroller(follows=not for_review)
+        self.back = button("", self.scroller.reset, "Follow the newest beat (End)", small=True)
         self.back.setProperty("urgent", True)
         self.speed, self.scale = Choice(), Choice()
         self.speed.addItems([f"{speed} cm/min" for speed in SPEEDS_CM_MIN])
@@ -50,8 +51,9 @@ class ChartPanel(Card):
         controls = row(self.speed, self.scale, self.scroller, self.back)
         controls.setStretch(2, 1)
         self.fill(column(self.summary, self.view, controls, spacing=3))
+        self.back.setHidden(for_review)
         self._summarising = Job(self, self._take_summary)
-        self._dragged_from = (0.0, 0)
+        self._pressed_at = (0.0, 0)
         self.clear()
 
     @property
@@ -60,97 +62,89 @@ class ChartPanel(Card):
         return self.view.paper
 
     def clear(self) -> None:
-        """Forget the last source."""
+        """Forget the last chart."""
         self._summarising.cancel()
         self._summary: Summary | None = None
-        self._summarised_s = self._drawn_at = -math.inf
+        self._summarised = (-math.inf, 0.0)
+        self._drawn_at = -math.inf
         self._drawn: tuple[object, ...] = ()
-        self._held_s: float | None = None
+        self.scroller.reset()
         self.summary.show_summary(None, None)
 
     def show_session(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
-        """Draw the paper anew if that is due."""
-        span_s = self.view.span_s
-        newest_start_s = max(0.0, snapshot.time_s - span_s * (1 - _PEN_ROOM))
-        if self._held_s is not None and self._held_s >= newest_start_s:
-            self._held_s = None
-        start_s = newest_start_s if self._held_s is None else self._held_s
-        self._show_position(start_s, newest_start_s, not_live)
+        """Follow a session."""
+        self.show_chart(session.chart, snapshot.time_s, not_live, snapshot.phase is Phase.RUNNING)
+
+    def catch_up(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
+        """Show the very latest of a session."""
+        self.show_at_once(session.chart, snapshot.time_s, not_live)
+
+    def show_chart(self, chart: Chart, end_s: float, not_live: str, is_growing: bool) -> None:
+        """Draw the paper up to `end_s` anew, if that is due. Call it on a timer."""
+        view, scroller = self.view, self.scroller
+        start_s = scroller.fit(chart, view.newest_start_s(end_s), view.span_s)
+        self.back.setText("Back to now  »" if not_live else "Back to live  »")
+        self.back.setEnabled(scroller.is_looking_back)
 
         # What the user does shows at once. New beats can wait a moment.
-        marks = [each for each in session.events.marks() if each.time_s <= snapshot.time_s]
-        looks = (self._held_s, span_s, self.paper, len(marks), not_live)
+        looks = (chart, scroller.held_s, view.size(), self.paper, view.cursor_s, not_live)
         if looks == self._drawn and time.monotonic() - self._drawn_at < REDRAW_EVERY_S:
             return
         self._drawn, self._drawn_at = looks, time.monotonic()
-        stop_s = start_s + span_s
-        fetal, maternal = (
-            self.paper.line(heart.between(start_s - _OVERHANG_S, stop_s + _OVERHANG_S))
-            for heart in (session.fetal, session.maternal)
-        )
-        marks = [each for each in marks if start_s <= each.time_s <= stop_s]
-        label = not_live if self._held_s is None else f"{not_live}  LOOKING BACK"
-        sheet = Sheet(start_s, snapshot.start_time, fetal, maternal, self._summary, marks, label)
-        self.view.show_sheet(sheet)
-        self.summary.show_summary(self._summary, snapshot.start_time)
-        self._renew_summary(session, snapshot)
+        watermark = f"{not_live}  LOOKING BACK" if scroller.is_looking_back else not_live
+        view.show_chart(chart, start_s, end_s=end_s, summary=self._summary, watermark=watermark)
+        self.summary.show_summary(self._summary, chart.start_time)
+        self._renew_summary(chart, end_s, SUMMARY_STEP_S if is_growing else 0.0)
 
-    def catch_up(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
-        """Show the very latest, however long that takes."""
-        self._drawn = ()
-        self.show_session(session, snapshot, not_live)
+    def show_at_once(self, chart: Chart, end_s: float, not_live: str) -> None:
+        """Draw the paper with its summary, however long that takes."""
         self._summarising.cancel()
-        self._summary = summarise(session.fetal, snapshot.time_s, *self._span(snapshot.time_s))
+        self.scroller.fit(chart, self.view.newest_start_s(end_s), self.view.span_s)
+        self._summary = summarise(chart, end_s, *self._span(end_s))
         self._drawn = ()
-        self.show_session(session, snapshot, not_live)
+        self.show_chart(chart, end_s, not_live, is_growing=False)
 
-    def _show_position(self, start_s: float, newest_start_s: float, not_live: str) -> None:
-        if not self.scroller.isSliderDown():
-            with QSignalBlocker(self.scroller):
-                self.scroller.setMaximum(math.ceil(newest_start_s))
-                self.scroller.setPageStep(round(self.view.span_s))
-                self.scroller.setValue(math.ceil(start_s))
-        self.scroller.setEnabled(newest_start_s > 0)
-        self.back.setText("Back to now  »" if not_live else "Back to live  »")
-        self.back.setEnabled(self._held_s is not None)
-
-    def _span(self, now_s: float) -> tuple[float, float]:
+    def _span(self, end_s: float) -> tuple[float, float]:
         """The hour up to the right edge, or all that is on the paper if that is more."""
-        start_s = self.view.sheet.start_s
-        stop_s = min(start_s + self.view.span_s, now_s)
+        start_s = self.scroller.start_s
+        stop_s = min(start_s + self.view.span_s, end_s)
         return max(0.0, min(start_s, stop_s - RECENT_S)), stop_s
 
-    def _renew_summary(self, session: Session, snapshot: Snapshot) -> None:
-        now_s = snapshot.time_s
-        start_s, stop_s = self._span(now_s)
-        step_s = SUMMARY_STEP_S if snapshot.phase is Phase.RUNNING else 0.0
-        has_moved = abs(stop_s - self._summarised_s) > step_s
-        if has_moved and stop_s > 0 and not self._summarising.busy:
-            self._summarised_s = stop_s
-            self._summarising.start(partial(summarise, session.fetal, now_s, start_s, stop_s))
+    def _renew_summary(self, chart: Chart, end_s: float, step_s: float) -> None:
+        """It is due when the paper has moved, or a part of it has been analysed since."""
+        start_s, stop_s = self._span(end_s)
+        state = (stop_s, sum(to_s - from_s for from_s, to_s in chart.unanalysed(start_s, stop_s)))
+        if math.dist(state, self._summarised) > step_s and not self._summarising.busy:
+            self._summarised = state
+            self._summarising.start(partial(summarise, chart, end_s, start_s, stop_s))
 
     def _take_summary(self, future: Future[Summary]) -> None:
-        self._summary = None  # If it has failed, the last one must not stay up.
+        self._summary, self._drawn = None, ()  # If it has failed, the last one must not stay up.
         self._summary = future.result()
 
     def _change_paper(self) -> None:
         speed, scale = self.speed.currentIndex(), self.scale.currentIndex()
         self.view.paper = Paper(SPEEDS_CM_MIN[speed], SCALES_BPM[scale])
-        self._summarised_s = -math.inf
+        self._summarised = (-math.inf, 0.0)
 
-    def _scrolled(self, start_s: int) -> None:
-        self._held_s = None if start_s == self.scroller.maximum() else float(start_s)
-
-    def _follow(self) -> None:
-        self._held_s = None
+    def showEvent(self, event: QShowEvent) -> None:
+        self.window().installEventFilter(self.scroller)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         notches = (event.angleDelta().x() or event.angleDelta().y()) / 120
-        self.scroller.setValue(self.scroller.value() - round(notches * self.view.span_s / 10))
+        self.scroller.step(-notches / 10)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._dragged_from = (event.position().x(), self.scroller.value())
+        self._pressed_at = (event.position().x(), self.scroller.value())
+        self.window().setFocus()  # The keys then move the chart.
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        x, start_s = self._dragged_from
-        self.scroller.setValue(start_s - round((event.position().x() - x) / self.view.pixels_per_s))
+        x, start_s = self._pressed_at
+        if abs(pixels := event.position().x() - x) > _CLICK_PIXELS:
+            self.scroller.setValue(start_s - round(pixels / self.view.frame.pixels_per_s))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        at, frame = self.view.mapFrom(self, event.position()), self.view.frame
+        is_click = abs(event.position().x() - self._pressed_at[0]) <= _CLICK_PIXELS
+        if is_click and frame.rates.united(frame.uterine).contains(at):
+            self.clicked.emit(frame.time_at(at.x()))

@@ -11,77 +11,79 @@ from PySide6.QtWidgets import QMenu, QPushButton
 
 from fhrmon.clinical.paper import Paper
 from fhrmon.errors import describe
+from fhrmon.export.annotations import USUAL_FS
+from fhrmon.export.kinds import export
+from fhrmon.export.pages import Printout
 from fhrmon.gui.background import Job
 from fhrmon.gui.dialogs import ask_file_to_save
 from fhrmon.gui.monitor import Monitor
 from fhrmon.gui.status_line import Messages
-from fhrmon.live.session import Session
 from fhrmon.live.snapshot import Snapshot
 
 KINDS = {
     "pdf": "CTG at paper scale, with its summary (PDF)",
     "png": "CTG as a picture (PNG)",
+    "csv": "Rates, uterine trace and log as a table (CSV)",
     "fhr": "Fetal beats (WFDB annotations)",
 }
 
 
-class ExportButton(QPushButton):
-    """Exports all that the session has found so far, on the paper that the chart shows."""
+class ExportMenu(QPushButton):
+    """`subject` gives what to export, and its sample rate. `tell` and `problem` take sentences."""
 
-    def __init__(self, monitor: Monitor, messages: Messages, paper: Callable[[], Paper]) -> None:
+    def __init__(
+        self,
+        subject: Callable[[], tuple[Printout, float]],
+        tell: Callable[[str], None],
+        problem: Callable[[str], None],
+    ) -> None:
         super().__init__("Export…")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._monitor = monitor
-        self._messages = messages
-        self._paper = paper
+        self._subject, self._tell, self._problem = subject, tell, problem
         self._job = Job(self, self._report)
         menu = QMenu(self)
         self.choices = {
-            kind: menu.addAction(f"{text}…", partial(self._ask, kind))
-            for kind, text in KINDS.items()
+            suffix: menu.addAction(f"{text}…", partial(self._ask, suffix))
+            for suffix, text in KINDS.items()
         }
         self.setMenu(menu)
 
-    def show_snapshot(self, snapshot: Snapshot) -> None:
-        """Offer an export once there is signal, and one at a time."""
-        self.setEnabled(snapshot.time_s > 0 and not self._job.busy)
+    def offer(self, has_chart: bool) -> None:
+        """Offer an export once there is something to export, and one at a time."""
+        self.setEnabled(has_chart and not self._job.busy)
 
-    def _ask(self, kind: str) -> None:
-        export = partial(_export, kind, self._monitor.session, self._monitor.not_live())
+    def _ask(self, suffix: str) -> None:
+        printout, fs = self._subject()  # Now, as the patient may change while a name is typed.
+
+        def write(path: Path) -> Path:
+            export("wfdb" if suffix == "fhr" else suffix, path, printout, fs)
+            return path
 
         def start(path: Path) -> None:
-            self._messages.line.tell(f"Writing {path.name}…")
-            self._job.start(partial(export, self._paper(), path), finish_on_exit=True)
+            self._tell(f"Writing {path.name}…")
+            self._job.start(partial(write, path), finish_on_exit=True)
 
-        name = f"fhrmon-{datetime.now():%Y%m%d-%H%M%S}.{kind}"
-        ask_file_to_save(self.window(), "Export", name, f"{KINDS[kind]} (*.{kind})", start)
+        name = f"fhrmon-{datetime.now():%Y%m%d-%H%M%S}.{suffix}"
+        ask_file_to_save(self.window(), "Export", name, f"{KINDS[suffix]} (*.{suffix})", start)
 
     def _report(self, future: Future[Path]) -> None:
         if error := future.exception():
-            self._messages.line.tell("")
-            self._messages.problem(f"Not exported. {describe(error)}")
+            self._tell("")
+            self._problem(f"Not exported. {describe(error)}")
         else:
-            self._messages.line.tell(f"Saved {future.result()}")
+            self._tell(f"Saved {future.result()}")
 
 
-def _export(kind: str, session: Session, not_live: str, paper: Paper, path: Path) -> Path:
-    from fhrmon.export.annotations import write_annotations
-    from fhrmon.export.printout import Printout, write_pdf, write_png
+class ExportButton(ExportMenu):
+    """Exports the monitor's whole chart, on the paper that the window shows."""
 
-    snapshot = session.snapshot()
-    assert snapshot.info is not None
-    if kind == "fhr":
-        write_annotations(path, session.fetal.between().times, snapshot.info.fs)
-        return path
-    chart = Printout(
-        title=snapshot.info.name,
-        fetal=session.fetal,
-        maternal=session.maternal,
-        end_s=snapshot.time_s,
-        start_time=snapshot.start_time,
-        marks=[(mark.time_s, mark.text) for mark in session.events.marks()],
-        paper=paper,
-        label=not_live,
-    )
-    (write_pdf if kind == "pdf" else write_png)(path, chart)
-    return path
+    def __init__(self, monitor: Monitor, messages: Messages, paper: Callable[[], Paper]) -> None:
+        def subject() -> tuple[Printout, float]:
+            info = monitor.session.snapshot().info
+            return Printout(monitor.session.chart, paper()), info.fs if info else USUAL_FS
+
+        super().__init__(subject, messages.line.tell, messages.problem)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        """Follow the session."""
+        self.offer(snapshot.time_s > 0)

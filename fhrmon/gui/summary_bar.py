@@ -5,30 +5,31 @@ from datetime import datetime
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from fhrmon.clinical.paper import clock
 from fhrmon.clinical.summary import NO_DIAGNOSIS, WITHHELD, Summary
 from fhrmon.gui import theme
-from fhrmon.gui.widgets import Label, Line, clock_text, column, row
+from fhrmon.gui.widgets import Label, Line, column, row
 
-SHOWN = ("Baseline", "Accelerations", "Decelerations", "STV", "RMSSD", "LF/HF", "Signal")
+AT_THE_BEDSIDE = ("Baseline", "Accelerations", "Decelerations", "STV", "Contractions", "Signal")
+IN_REVIEW = (*AT_THE_BEDSIDE, "RMSSD", "LF/HF")
 
 
 class SummaryBar(QWidget):
     """A figure's tooltip says what it covers, or why it is withheld."""
 
-    def __init__(self) -> None:
+    def __init__(self, for_review: bool = False) -> None:
         super().__init__()
-        self.values = {name: Label(WITHHELD, pixels=17, bold=True) for name in SHOWN}
+        names = IN_REVIEW if for_review else AT_THE_BEDSIDE
+        self.values = {name: Label(WITHHELD, pixels=17, bold=True) for name in names}
         self.span = Line("", theme.MUTED, 11)
-        caution = Line("", theme.MUTED, 11)
-        caution.setText("Not a diagnosis")
-        caution.setToolTip(NO_DIAGNOSIS)
-        for each in (self.span, caution):
+        self.notice = Line("", theme.TEXT, 13, bold=True)
+        for each in (self.span, self.notice):
             each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         cells = [
             column(Label(name, theme.MUTED, 11), value, spacing=0)
             for name, value in self.values.items()
         ]
-        layout = row(*cells, column(self.span, caution, spacing=0), spacing=16)
+        layout = row(*cells, column(self.span, self.notice, spacing=0), spacing=16)
         layout.setStretch(len(cells), 1)
         self.setLayout(layout)
         self._shown: Summary | None = None
@@ -42,10 +43,8 @@ class SummaryBar(QWidget):
         for name, label in self.values.items():
             label.setText(rows[name].value if rows else WITHHELD)
             label.setToolTip(rows[name].note if rows else "")
-        if summary is None or start_time is None:
-            self.span.setText("")
-            return
-        powers = (rows["LF power"], rows["HF power"])
-        self.values["LF/HF"].setToolTip("\n".join(f"{p.name}: {p.value}, {p.note}" for p in powers))
-        ends = (clock_text(start_time, at_s, "%H:%M") for at_s in (summary.start_s, summary.stop_s))
-        self.span.setText(" to ".join(ends))
+        ends_s = (summary.start_s, summary.stop_s) if summary else ()
+        span = " to ".join(clock(at_s, start_time) for at_s in ends_s)
+        self.span.setText("  ·  ".join(filter(None, [span, "Not a diagnosis"])))
+        self.span.setToolTip(NO_DIAGNOSIS)
+        self.notice.setText(summary.notice if summary else "")

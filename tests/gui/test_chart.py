@@ -1,6 +1,7 @@
-"""The CTG, drawn from beats that the test puts into a session."""
+"""The CTG, drawn from beats that the test puts on a chart."""
 
 from datetime import datetime
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -8,30 +9,29 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
+from fhrmon.chart.chart import Chart
+from fhrmon.chart.events import EventKind
 from fhrmon.gui import theme
 from fhrmon.gui.chart_panel import ChartPanel
-from fhrmon.live.options import MonitorOptions
-from fhrmon.live.session import Session
-from fhrmon.live.snapshot import Snapshot
-from fhrmon.results import Beat
+from fhrmon.results import Beat, Output
+from tests.export.charts import add_contractions
 from tests.gui import rig
 
 
 class Labour:
     def __init__(self, chart):
         self.chart, self.view = chart, chart.view
-        self.session = Session(MonitorOptions())
+        self.found = Chart(start_time=datetime(2026, 1, 1, 9, 30))
         self.time_s = 0.0
 
     def beat(self, bpm, seconds):
         rr_s = 60 / bpm
         times = self.time_s + rr_s * np.arange(1, seconds / rr_s)
-        self.session.fetal.extend(Beat(time, 1000 * rr_s, 1.0) for time in times)
         self.time_s = float(times[-1])
+        self.found.add(Output([Beat(time, 1000 * rr_s, 1.0) for time in times]), self.time_s)
 
     def draw(self):
-        snapshot = Snapshot(time_s=self.time_s, start_time=datetime(2026, 1, 1, 9, 30))
-        self.chart.catch_up(self.session, snapshot, "")
+        self.chart.show_at_once(self.found, self.time_s, "")
 
     def ink_at(self, time_s):
         """The rates at which the fetal colour is on the screen."""
@@ -39,7 +39,7 @@ class Labour:
         x, green = round(view.point(time_s, 0).x()), QColor(theme.FETAL).green()
         colours = [image.pixelColor(x, y) for y in range(image.height())]
         rows = [y for y, c in enumerate(colours) if c.green() - c.red() > 60 and c.green() <= green]
-        return [view.paper.low_bpm + (view.area.bottom() - y) / view.pixels_per_bpm for y in rows]
+        return [(view.frame.y(0) - y) / view.frame.pixels_per_bpm for y in rows]
 
 
 @pytest.fixture
@@ -82,8 +82,8 @@ def test_a_rate_is_drawn_at_its_height_a_gap_is_blank_and_one_off_the_scale_is_m
 
 
 def test_a_single_rate_between_gaps_is_drawn(labour):
-    labour.session.fetal.extend([Beat(29.5, None, 1.0), Beat(30.0, 500.0, 1.0)])
     labour.time_s = 60.0
+    labour.found.add(Output([Beat(29.5, None, 1.0), Beat(30.0, 500.0, 1.0)]), labour.time_s)
     labour.draw()
     assert np.mean(labour.ink_at(30)) == pytest.approx(120, abs=1.5)
 
@@ -99,11 +99,11 @@ def test_it_stays_scrolled_back_while_beats_come_and_one_click_returns(labour):
     QTest.mouseRelease(chart, Qt.MouseButton.LeftButton, pos=QPoint(600, 200))
     labour.beat(120, 600)
     labour.draw()
-    assert view.sheet.start_s == pytest.approx(live_start_s - 300 / view.pixels_per_s, abs=2)
+    assert view.sheet.start_s == pytest.approx(live_start_s - 300 / view.frame.pixels_per_s, abs=2)
     assert "LOOKING BACK" in view.sheet.watermark
     assert chart.summary.values["Baseline"].text() == "140 bpm"
 
-    QTest.keyClick(chart.scroller, Qt.Key.Key_Home)
+    QTest.keyClick(chart, Qt.Key.Key_Home)
     labour.draw()
     assert view.sheet.start_s == 0
 
@@ -124,4 +124,65 @@ def test_figures_are_withheld_until_there_is_signal_for_them(labour):
     labour.beat(140, 400)
     labour.draw()
     assert [values[name].text() for name in ("Baseline", "Decelerations")] == ["140 bpm", "1"]
-    assert labour.chart.summary.span.text() == "09:30 to 09:44"
+    assert labour.chart.summary.span.text().startswith("09:30 to 09:44")
+
+
+def test_the_keys_move_the_chart_and_step_over_a_long_pause(labour):
+    labour.beat(140, 1800)
+    labour.time_s += 86_400
+    labour.found.begin(labour.time_s)
+    labour.beat(120, 1800)
+    labour.draw()
+    live_start_s, span_s = labour.view.sheet.start_s, labour.view.span_s
+
+    def press(key):
+        QTest.keyClick(labour.chart, key)
+        labour.draw()
+        return labour.view.sheet
+
+    assert press(Qt.Key.Key_Left).start_s == pytest.approx(live_start_s - span_s / 10, abs=2)
+    sheets = [press(Qt.Key.Key_PageUp) for _ in range(7)]
+    assert all(len(sheet.fetal.times) for sheet in sheets) and sheets[-1].start_s < 1800
+    assert any(sheet.unanalysed for sheet in sheets)
+    assert labour.chart.summary.values["Signal"].text() in ("99%", "100%")
+    assert press(Qt.Key.Key_End).start_s == live_start_s
+
+
+def test_marks_and_alarms_hide_no_tachycardia_and_none_covers_another(labour):
+    labour.beat(195, 300)
+    labour.draw()
+    grid = labour.view.frame.rates.toRect()
+    bare = labour.view.grab(grid).toImage()
+    for second in (100, 104, 108):
+        labour.found.events.add(second, EventKind.MARK, f"A long note, made at second {second}")
+    labour.found.events.add(110, EventKind.ALARM, "** High fetal heart rate: above 160 bpm")
+    labour.found.events.add(120, EventKind.ALARM, "Acknowledged: High fetal heart rate")
+    labour.draw()
+    assert labour.view.grab(grid).toImage() == bare
+    flags, boxes = zip(*labour.view.lane.boxes, strict=True)
+    assert [flag.time_s for flag in flags] == [100, 104, 108, 110]
+    assert flags[-1].stop_s == labour.time_s
+    assert all(box.width() > 10 for box in boxes)
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+
+    clicked = []
+    labour.chart.mark_clicked.connect(clicked.append)
+    QTest.mouseClick(labour.view.lane, Qt.MouseButton.LeftButton, pos=boxes[1].center().toPoint())
+    assert [mark.time_s for mark in clicked] == [104]
+
+
+def test_the_uterus_is_drawn_under_the_rate_but_not_where_it_is_unjudged(labour):
+    labour.beat(140, 400)
+    add_contractions(labour.found, [100], unjudged=(200, 300))
+    labour.draw()
+    image, frame = labour.view.grab().toImage(), labour.view.frame
+
+    def activity_at(time_s):
+        rows = range(round(frame.uterine.top()), round(frame.uterine.bottom()) - 4)
+        colours = {y: image.pixelColor(round(frame.x(time_s)), y) for y in rows}
+        ink = [y for y, colour in colours.items() if colour.red() - colour.blue() > 20]
+        return 100 * (frame.uterine.bottom() - min(ink)) / frame.uterine.height() if ink else None
+
+    assert [activity_at(100), activity_at(350)] == pytest.approx([70, 10], abs=4)
+    assert activity_at(250) is None
+    assert labour.view.sheet.unjudged == [pytest.approx((200, 300), abs=1)]

@@ -76,6 +76,8 @@ class Traces:
     """The height that a beat must reach in `enhanced`."""
     template: NDArray[np.float64] | None
     """The mean fetal beat, (samples, abdominal leads) in microvolts, centred on its R peak."""
+    midway: Trace | None = None
+    """The leads between the default canceller's two steps, the template and ADALINE."""
 
 
 @dataclass(slots=True)

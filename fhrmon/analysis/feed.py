@@ -13,6 +13,9 @@ from fhrmon.settings.changes import with_changes
 from fhrmon.stages.streams import FS
 from fhrmon.store.journal import Change
 
+LONGEST_GAP_S = 120
+"""By then every stage has handed over what it had, and more of a gap tells it nothing."""
+
 
 class Feed:
     """Feeds a pipeline from sample `start` on, and makes each change at its exact sample."""
@@ -35,7 +38,9 @@ class Feed:
         self.pending = list(changes)
         self._fs = info.fs
         self._used = info.used
-        self._start_s = start / info.fs
+        self._unseen = start
+        """How many samples of the timeline the pipeline has not been given."""
+        self._gap = 0
         self._skip_until = start
         self._trusted_from_s = 0.0
         self._on_change = on_change
@@ -80,7 +85,16 @@ class Feed:
             piece, leads = leads[:count], leads[count:]
             piece[: max(0, self._skip_until - self.position)] = np.nan
             self.position += len(piece)
-            yield self._finished(self._pipeline.process(piece))
+            yield self._finished(self._pipeline.process(self._without_long_gap(piece)))
+
+    def _without_long_gap(self, piece: Samples) -> Samples:
+        """Leave out the rest of a very long gap, or a night's sleep would take minutes to pass."""
+        present = np.flatnonzero(~np.isnan(piece).all(axis=1))
+        leading = int(present[0]) if len(present) else len(piece)
+        left_out = min(leading, max(0, self._gap + leading - round(LONGEST_GAP_S * self._fs)))
+        self._gap = len(piece) - 1 - int(present[-1]) if len(present) else self._gap + len(piece)
+        self._unseen += left_out
+        return piece[left_out:]
 
     def flush(self) -> Output:
         """End the stream."""
@@ -90,8 +104,8 @@ class Feed:
         if not self.rate_trusted:
             # A wrong sample rate scales every heart rate.
             output = Output(state=State.SIGNAL_LOST, contact=output.contact, traces=output.traces)
-        if self._start_s:
-            output = _delayed(output, self._start_s)
+        if self._unseen:
+            output = _delayed(output, self._unseen / self._fs)
         if self._trusted_from_s:
             output.fetal_beats = _measured_from(self._trusted_from_s, output.fetal_beats)
             output.recovered_beats = _measured_from(self._trusted_from_s, output.recovered_beats)
@@ -123,6 +137,7 @@ def _delayed(output: Output, by_s: float) -> Output:
         estimate=trace(output.traces.estimate),
         residual=trace(output.traces.residual),
         enhanced=trace(output.traces.enhanced),
+        midway=output.traces.midway and trace(output.traces.midway),
     )
     return replace(
         output,

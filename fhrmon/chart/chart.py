@@ -131,7 +131,7 @@ class Chart:
     def forget_from(self, time_s: float) -> None:
         """Drop what a replay is about to find again."""
         for history in self.histories.values():
-            history.forget_from(time_s)
+            history.replace(time_s, math.inf)
         with self._lock:
             kept = (span for span in self.spans if span.start_s < time_s)
             self.spans = tuple(replace(span, stop_s=min(span.stop_s, time_s)) for span in kept)

@@ -54,12 +54,14 @@ class History:
             for column, values in zip(self._columns, tail.T, strict=True):
                 column[first:] = array("d", values.tobytes())
 
-    def forget_from(self, time_s: float) -> None:
-        """Drop what a replay is about to find again."""
+    def replace(self, start_s: float, stop_s: float, rows: ArrayLike = ()) -> None:
+        """Put rows, which are in order and lie from `start_s` up to `stop_s`, in place of those."""
+        new = np.asarray(rows, dtype=np.float64).reshape(-1, len(self._columns))
         with self._lock:
-            first = bisect_left(self._columns[0], time_s)
-            for column in self._columns:
-                del column[first:]
+            times = self._columns[0]
+            span = slice(bisect_left(times, start_s), bisect_left(times, stop_s))
+            for column, values in zip(self._columns, new.T, strict=True):
+                column[span] = array("d", values.tobytes())
 
     def rows(self, start_s: float = -math.inf, stop_s: float = math.inf) -> NDArray[np.float64]:
         """Return a copy of the rows from `start_s` up to `stop_s`."""

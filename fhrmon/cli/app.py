@@ -32,7 +32,7 @@ def _demo(
     if context.invoked_subcommand is None:
         from fhrmon.live.options import MonitorOptions
 
-        run_monitor(MonitorOptions())
+        run_monitor(MonitorOptions(keeps_devices=True))
 
 
 app.command()(monitor)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,6 +48,13 @@ def monitor(
     record: Annotated[
         Path | None, typer.Option(metavar="F.bdf", help="Record the raw leads to a new file.")
     ] = None,
+    case: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the case here, or continue it.")
+    ] = None,
+    no_case: Annotated[
+        bool, typer.Option("--no-case", help="Keep no case of a device in the window.")
+    ] = False,
+    label: Annotated[str, typer.Option(metavar="TEXT", help="The case's label or study ID.")] = "",
     screenshot: Annotated[
         Path | None, typer.Option(metavar="F.png", help="Save the window at the end.")
     ] = None,
@@ -64,6 +72,8 @@ def monitor(
     from fhrmon.cli.destinations import check_destinations
     from fhrmon.live.options import MonitorOptions
 
+    if case and no_case:
+        raise typer.BadParameter("leave out either --case or --no-case.")
     options = MonitorOptions(
         source=source,
         settings=build_settings(preset, config, assignments),
@@ -77,6 +87,10 @@ def monitor(
         screenshot=screenshot,
         publish=publish,
         lsl_network=lsl_network,
+        case=case,
+        keeps_devices=not no_case,
+        label=label.strip(),
+        usual_alarms=build_settings(None, config, None).alarms,
     )
     check_destinations({"--beats": beats, "--record": record, "--screenshot": screenshot})
     run_monitor(options, headless)
@@ -87,6 +101,8 @@ def run_monitor(options: "MonitorOptions", headless: bool = False) -> None:
     from fhrmon.errors import describe
     from fhrmon.gui.display import has_display
 
+    if headless or not has_display():
+        options = replace(options, keeps_devices=False)
     if has_display() and not headless:
         error = _in_window(options)
     elif options.screenshot:

@@ -1,8 +1,10 @@
-"""The signals by which a user ends a monitor."""
+"""What a user can tell a monitor in a terminal: to stop, and that an alarm was seen."""
 
+import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 
 @contextmanager
@@ -18,3 +20,18 @@ def stop_requests() -> Iterator[list[int]]:
     finally:
         for each, handler in earlier.items():
             signal.signal(each, handler)
+
+
+def on_enter(action: Callable[[], None]) -> None:
+    """Call `action` for each line typed at the terminal."""
+
+    def listen() -> None:
+        with suppress(OSError):
+            while os.read(0, 1024):
+                action()
+
+    if os.isatty(0):
+        if hasattr(signal, "SIGTTIN"):
+            # Or the shell would suspend a monitor in the background as soon as it reads.
+            signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+        threading.Thread(target=listen, name="fhrmon keyboard", daemon=True).start()

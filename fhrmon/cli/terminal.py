@@ -1,25 +1,22 @@
 """The monitor in a terminal."""
 
 import math
-import os
 import signal
-import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from fhrmon.analysis.sources import is_demo
 from fhrmon.cli.report import elapsed, event_line, source_lines, summary_lines
-from fhrmon.cli.stopping import stop_requests
+from fhrmon.cli.stopping import on_enter, stop_requests
 from fhrmon.clinical.alarms import Priority
+from fhrmon.clinical.contractions import contractions_per_10_min
 from fhrmon.errors import printable
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import COMPILING_MESSAGE, Phase, Snapshot
+from fhrmon.settings.alarms import limits_text
 
 NOT_CERTIFIED = "Research software, not a certified medical device."
 _TICK_S = 0.1
@@ -41,11 +38,12 @@ def run_terminal(options: MonitorOptions) -> Exception | None:
     with stop_requests() as requests, screen.status:
         session.start()
         try:
-            _on_enter(session.acknowledge)
+            on_enter(session.acknowledge)
             while not session.wait(_TICK_S) and not requests:
                 screen.refresh()
         finally:
-            session.stop()
+            # A shutdown or a failure is not the end of her labour, so the case stays open.
+            session.close(end_case=set(requests) <= {signal.SIGINT} and session.error is None)
         screen.show_news(session.snapshot())
     final = session.snapshot()
     if final.info:
@@ -61,8 +59,8 @@ class Screen:
         self._session = session
         self._console = console
         self._told_compiling = False
-        self._told_source = False
-        self._last_event = 0
+        self._told_source = self._told_case = False
+        self._last_event = session.earlier_events
         self._line_at = self._bell_at = -math.inf
 
     def say(self, *lines: str) -> None:
@@ -79,6 +77,12 @@ class Screen:
         if not self._told_source:
             self._told_source = True
             self.say(*source_lines(snapshot.info), f"{NOT_CERTIFIED} Ctrl-C stops.")
+        if snapshot.free_hours is not None and not self._told_case:
+            self._told_case = True
+            room = f"room for {snapshot.free_hours:.0f} h"
+            self.say(
+                printable(f"The case {snapshot.label} is kept in {snapshot.case}, with {room}.")
+            )
         for event in self._session.events.since(self._last_event):
             self._last_event = event.number
             self.say(event_line(event))
@@ -108,14 +112,23 @@ class Screen:
             f"MHR {_digits(snapshot.maternal_bpm)}",
             f"{snapshot.state}, quality {snapshot.quality:.0%}",
         ]
-        if snapshot.info and not snapshot.info.live:
-            words.insert(0, "DEMO" if is_demo(self._session.options.source) else "REPLAY")
+        if snapshot.not_live:
+            words.insert(0, snapshot.not_live)
+        per_10_min = contractions_per_10_min(self._session.chart, snapshot.time_s)
+        if per_10_min is not None:
+            words.append(f"contractions {per_10_min} in 10 min")
         if snapshot.f1 is not None:
             words.append(f"F1 {snapshot.f1:.3f}")
         if snapshot.overruns:
             words.append(f"overruns {snapshot.overruns}")
-        if snapshot.recording:
+        if snapshot.unusual_limits:
+            words.append(f"CHANGED limits ({limits_text(snapshot.settings.alarms)})")
+        if snapshot.not_recording:
+            words.append("NOT RECORDING")
+        elif snapshot.recording or snapshot.case:
             words.append("recording")
+        if snapshot.label:
+            words.append(printable(snapshot.label))
         return "  ".join(words)
 
 
@@ -128,18 +141,3 @@ def _alarm_lines(snapshot: Snapshot) -> list[Text]:
         Text(printable(alarm.text), "" if alarm.acknowledged else _STYLES[alarm.priority])
         for alarm in snapshot.alarms
     ]
-
-
-def _on_enter(action: Callable[[], None]) -> None:
-    """Call `action` for each line typed at the terminal."""
-
-    def listen() -> None:
-        with suppress(OSError):
-            while os.read(0, 1024):
-                action()
-
-    if os.isatty(0):
-        if hasattr(signal, "SIGTTIN"):
-            # Or the shell would suspend a monitor in the background as soon as it reads.
-            signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-        threading.Thread(target=listen, name="fhrmon keyboard", daemon=True).start()

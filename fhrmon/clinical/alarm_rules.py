@@ -13,6 +13,7 @@ RECOVERY_S = 5.0
 """A cause must be absent for this long, without a break, before its alarm ends."""
 BRIDGED_GAP_S = 15.0
 """A gap in the signal counts as more of what came before it, for at most this long."""
+ABOVE_RANGE = "above 240 bpm, too fast to measure"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Reading:
     maternal_bpm: float | None
     state: State
     bad_leads: Sequence[str] = ()
+    interference: bool = False
+    above_range: bool = False
 
 
 class Delay:
@@ -69,6 +72,10 @@ class SignalAlarms:
         self._delays = {kind: Delay() for kind in AlarmKind}
         self._details: dict[AlarmKind, str] = {}
 
+    def skip_to(self, time_s: float) -> None:
+        """Go on after a break in monitoring, which counts neither for an alarm nor against it."""
+        self._time_s = time_s
+
     def update(self, reading: Reading, limits: AlarmSettings) -> None:
         """Take the next reading. They must come at least once a second."""
         elapsed_s, self._time_s = reading.time_s - self._time_s, reading.time_s
@@ -88,12 +95,19 @@ def _causes(
     # Rounded as on screen, so that a shown 110 is never "below 110".
     low = None if fetal is None else round(fetal) < limits.low_bpm
     high = None if fetal is None else round(fetal) > limits.high_bpm
+    too_fast = ABOVE_RANGE if reading.above_range else f"above {limits.high_bpm} bpm"
+    slow_mother = None if maternal is None else round(maternal) < limits.maternal_low_bpm
+    fast_mother = None if maternal is None else round(maternal) > limits.maternal_high_bpm
+    mother_s = limits.maternal_delay_s
     alike = fetal is not None and maternal is not None and abs(fetal - maternal) <= COINCIDENCE_BPM
     coincide = alike or reading.state is State.POSSIBLY_MATERNAL
     bad_leads = ", ".join(reading.bad_leads)
     return [
         (AlarmKind.LOW_FHR, low, limits.low_delay_s, f"below {limits.low_bpm} bpm"),
-        (AlarmKind.HIGH_FHR, high, limits.high_delay_s, f"above {limits.high_bpm} bpm"),
+        (AlarmKind.HIGH_FHR, reading.above_range or high, limits.high_delay_s, too_fast),
+        (AlarmKind.LOW_MHR, slow_mother, mother_s, f"below {limits.maternal_low_bpm} bpm"),
+        (AlarmKind.HIGH_MHR, fast_mother, mother_s, f"above {limits.maternal_high_bpm} bpm"),
+        (AlarmKind.INTERFERENCE, reading.interference, 0.0, "look for a stimulator nearby"),
         (AlarmKind.COINCIDENCE, coincide, limits.coincidence_delay_s, "confirm by other means"),
         (AlarmKind.SIGNAL_LOSS, fetal is None, limits.signal_loss_delay_s, "no fetal rate"),
         (AlarmKind.LEAD_OFF, bool(bad_leads), limits.lead_off_delay_s, f"check {bad_leads}"),

@@ -22,6 +22,10 @@ class BeatsFile:
         self._file = open(path, "w", encoding="ascii", newline="", opener=open_private)  # noqa: SIM115
         self._write(HEADER + "\n")
 
+    def reopen(self) -> None:
+        """Go on after `close`, for the next source of the same chart."""
+        self._file = open(self._path, "a", encoding="ascii", newline="", opener=open_private)  # noqa: SIM115
+
     def add(self, beats: Iterable[Beat]) -> None:
         """Write the beats, but not those that a replay has been through before."""
         new = sorted((beat for beat in beats if beat.time > self._last_s), key=lambda b: b.time)

@@ -40,6 +40,7 @@ def run_window(options: MonitorOptions, stop_requests: Sequence[int] = ()) -> Ba
     else:
         window.fill_screen()
     with _watched(window, stop_requests):
+        window.closed.connect(lambda: app.exit())  # Any review windows go too.
         window.show()
         # Loading the kernels would slow the first drawing down, so it comes second.
         QTimer.singleShot(_FIRST_DRAWING_MS, window.start)
@@ -71,7 +72,7 @@ def _watched(window: MainWindow, stop_requests: Sequence[int]) -> Iterator[None]
     hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.show_failure(error)
     timer = QTimer(window, interval=_STOP_POLL_MS)
     try:
-        timer.timeout.connect(lambda: stop_requests and window.close())
+        timer.timeout.connect(lambda: window.leave() if stop_requests else None)
         timer.start()
         yield
     finally:

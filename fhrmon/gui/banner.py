@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from fhrmon.clinical.alarms import Alarm, Priority
 from fhrmon.gui import theme
+from fhrmon.gui.alarm_keys import AlarmKeys
 from fhrmon.gui.monitor import Monitor
 from fhrmon.gui.widgets import STRETCH, Label, Line, button, column, duration_text, row
 from fhrmon.live.snapshot import COMPILING_MESSAGE, Phase, Snapshot
@@ -86,30 +87,32 @@ class AlarmStrip(QWidget):
 
 
 def _short_text(alarm: Alarm) -> str:
-    ended = "" if alarm.active else " (ended)"
+    ended = "" if alarm.active else f" ({alarm.why_over})"
     return f"{'*' * alarm.priority} {alarm.kind}{ended}{' ✓' if alarm.acknowledged else ''}"
 
 
 class Banner(QWidget):
-    """The badge, the alarm strip and its two buttons."""
+    """The badge, the case, the alarm strip and its two buttons."""
 
-    def __init__(self, monitor: Monitor) -> None:
+    def __init__(self, monitor: Monitor, case: QWidget) -> None:
         super().__init__()
         self._monitor = monitor
         self.badge = Label(pixels=18, bold=True)
         self.badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.strip = AlarmStrip()
         self.acknowledge = button("Acknowledge", self._acknowledge, "Silence the alarms shown (F2)")
-        self.acknowledge.setShortcut("F2")
         self.pause_sound = button("", self._toggle_sound, "The pause ends by itself (F3)")
         self.pause_sound.setCheckable(True)
         for each in (self.acknowledge, self.pause_sound):
             each.setFont(theme.font(14, bold=True))
             each.setFixedSize(134, 52)
-        layout = row(self.badge, self.strip, self.acknowledge, self.pause_sound)
-        layout.setStretch(1, 1)
+        layout = row(self.badge, case, self.strip, self.acknowledge, self.pause_sound)
+        layout.setStretch(2, 1)
         self.setLayout(layout)
         self.setFixedHeight(52)
+        self.keys = AlarmKeys(
+            self, {Qt.Key.Key_F2: self._acknowledge, Qt.Key.Key_F3: self._toggle_sound}
+        )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         """Follow the session."""
@@ -130,7 +133,6 @@ class Banner(QWidget):
         self.pause_sound.setChecked(left_s > 0)
         if text != self.pause_sound.text():
             self.pause_sound.setText(text)
-            self.pause_sound.setShortcut("F3")  # New text clears the shortcut.
 
     def _acknowledge(self) -> None:
         self._monitor.session.acknowledge()

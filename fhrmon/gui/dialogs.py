@@ -1,15 +1,26 @@
 """Questions to the user. None of them blocks: monitoring and alarms go on behind each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLineEdit, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLineEdit,
+    QWidget,
+)
 
+from fhrmon.errors import printable
 from fhrmon.gui import theme
-from fhrmon.gui.widgets import Paragraph, column
+from fhrmon.gui.widgets import STRETCH, Paragraph, button, column, row
 
 LONGEST_ANSWER = 200
+CONFIRMING = "confirming"
+"""The object name of the one question that `confirm` has open."""
 
 
 def present(dialog: QDialog) -> None:
@@ -83,3 +94,52 @@ class Question(QDialog):
             self.problem.setText(str(error))
         else:
             super().accept()
+
+
+class Confirmation(QDialog):
+    """Its answers wake only after a double click would be over, and Enter gives none of them."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        text: str,
+        answers: Mapping[str, Callable[[], None]],
+        prompt: str = "",
+        cancel: str = "Cancel",
+    ) -> None:
+        """With a `prompt` it also takes a line of text, in `answer`."""
+        super().__init__(parent)
+        self.setWindowTitle("fhrmon")
+        self.text = Paragraph(printable(text.strip()), pixels=15)
+        self.answer = QLineEdit(maxLength=LONGEST_ANSWER, placeholderText=prompt)
+        self.buttons = {
+            name: button(name, partial(self._take, act)) for name, act in answers.items()
+        }
+        self.cancel = button(cancel, self.reject)
+        buttons = row(self.cancel, STRETCH, *self.buttons.values())
+        self.setLayout(column(self.text, self.answer, buttons, spacing=14))
+        self.setContentsMargins(16, 16, 16, 16)
+        self.setMinimumWidth(480)
+        self.answer.setVisible(bool(prompt))
+        self._wake(False)
+        QTimer.singleShot(QApplication.doubleClickInterval() + 300, self, lambda: self._wake(True))
+
+    def _wake(self, awake: bool) -> None:
+        for each in (self.cancel, *self.buttons.values()):
+            each.setEnabled(awake)
+
+    def _take(self, action: Callable[[], None]) -> None:
+        self.accept()
+        action()
+
+
+def confirm(
+    parent: QWidget, text: str, answers: Mapping[str, Callable[[], None]], prompt: str = ""
+) -> Confirmation:
+    """Ask, in place of any earlier question of this kind, which may no longer be true."""
+    for earlier in parent.findChildren(Confirmation, CONFIRMING):
+        earlier.close()
+    asking = Confirmation(parent, text, answers, prompt)
+    asking.setObjectName(CONFIRMING)
+    present(asking)
+    return asking

@@ -5,11 +5,12 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from fhrmon.chart.rate import OVERDUE_S
-from fhrmon.clinical.alarms import AlarmKind
+from fhrmon.clinical.alarms import AlarmKind, Priority
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import STRETCH, Card, Label, column, row
 from fhrmon.live.snapshot import Phase, Snapshot
 from fhrmon.results import State
+from fhrmon.settings.alarms import limits_text
 
 DASHES = "---"
 QUALITY_BARS = 5
@@ -19,6 +20,7 @@ _FETAL_ALARMS = (
     AlarmKind.COINCIDENCE,
     AlarmKind.SIGNAL_LOSS,
 )
+_MATERNAL_ALARMS = (AlarmKind.LOW_MHR, AlarmKind.HIGH_MHR)
 
 
 class Digits(QWidget):
@@ -110,7 +112,6 @@ class RatesPanel(QWidget):
         self.maternal = RateTile("Maternal", theme.MATERNAL, 0.6)
         self.state = Label("", pixels=15, bold=True)
         self.limits = Label("", theme.MUTED, 12)
-        self.limits.setToolTip("Alarm limits")
         self.fetal.contents.addLayout(row(self.state, STRETCH, self.limits))
         layout = column(self.fetal, self.maternal)
         layout.setStretch(0, 2)
@@ -119,14 +120,18 @@ class RatesPanel(QWidget):
         self.setMinimumWidth(280)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        """Show both rates. The fetal one takes the colour of an alarm about it."""
-        alarms = [each for each in snapshot.alarms if each.active and each.kind in _FETAL_ALARMS]
-        colour = theme.ALARM[alarms[0].priority] if alarms else None
-        self.fetal.show_rate(snapshot.fetal_bpm, snapshot.quality, colour)
-        self.maternal.show_rate(snapshot.maternal_bpm, snapshot.maternal_quality)
+        """Show both rates. Each takes the colour of an alarm about it."""
+        fetal, maternal = (
+            _alarm_colour(snapshot, each) for each in (_FETAL_ALARMS, _MATERNAL_ALARMS)
+        )
+        self.fetal.show_rate(snapshot.fetal_bpm, snapshot.quality, fetal)
+        self.maternal.show_rate(snapshot.maternal_bpm, snapshot.maternal_quality, maternal)
         self.state.setText(_state_text(snapshot))
         limits = snapshot.settings.alarms
-        self.limits.setText(f"limits {limits.low_bpm}–{limits.high_bpm}")
+        changed = "CHANGED " if snapshot.unusual_limits else ""
+        self.limits.setText(f"{changed}limits {limits.low_bpm}–{limits.high_bpm}")
+        self.limits.set_colour(theme.ALARM[Priority.MEDIUM] if changed else theme.MUTED)
+        self.limits.setToolTip(f"Alarm limits: {limits_text(limits)}")
 
     def blank(self) -> None:
         """Put dashes on the screen at once, before something that may freeze it."""
@@ -135,11 +140,18 @@ class RatesPanel(QWidget):
         self.repaint()
 
 
+def _alarm_colour(snapshot: Snapshot, kinds: tuple[AlarmKind, ...]) -> str | None:
+    alarms = [each for each in snapshot.alarms if each.active and each.kind in kinds]
+    return theme.ALARM[alarms[0].priority] if alarms else None
+
+
 def _state_text(snapshot: Snapshot) -> str:
     if snapshot.phase is not Phase.RUNNING:
         return snapshot.phase.capitalize()
     if snapshot.paused:
         return "Paused"
+    if snapshot.above_range:
+        return "Above 240 bpm"
     if snapshot.state is State.TRACKING and snapshot.fetal_bpm is None:
         return "No recent beat"
     return snapshot.state.capitalize()

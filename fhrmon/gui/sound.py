@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject
 
+from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical.alarms import Alarm, AlarmKind, Priority
 from fhrmon.gui.background import Job
 from fhrmon.gui.speaker import RATE_HZ, Speaker
@@ -28,6 +29,9 @@ REPEAT_S = {Priority.HIGH: 8.0, Priority.MEDIUM: 20.0, Priority.LOW: 30.0}
 
 RETRY_S = 15.0
 """While there is no audio device, one is looked for this often."""
+TICK_S, TICK_HZ = 0.05, 330.0
+TICK_DELAY_S = 1.5
+"""By then every beat has been handed over, so the tones keep the heart's own rhythm."""
 
 
 def burst(priority: Priority) -> NDArray[np.int16]:
@@ -43,6 +47,13 @@ def burst(priority: Priority) -> NDArray[np.int16]:
     return (sound * 0.8 * np.iinfo(np.int16).max).astype(np.int16)
 
 
+def tick() -> NDArray[np.int16]:
+    """The sound of one fetal beat: short, soft and pure, so that it is no alarm."""
+    t = np.arange(round(TICK_S * RATE_HZ)) / RATE_HZ
+    sound = np.sin(2 * np.pi * TICK_HZ * t) * np.sin(np.pi * t / TICK_S) ** 2
+    return (sound * 0.3 * np.iinfo(np.int16).max).astype(np.int16)
+
+
 class Annunciator:
     """Sounds an alarm when it comes up, and again at the pace of its priority."""
 
@@ -56,6 +67,9 @@ class Annunciator:
         self._look_at = np.inf
         self._kind: AlarmKind | None = None
         self._next_at = 0.0
+        self._ticked_s = np.inf
+        self.ticks = False
+        """Whether each fetal beat gets a tone."""
 
     @property
     def is_mute(self) -> bool:
@@ -81,11 +95,24 @@ class Annunciator:
         if self.is_mute and now >= self._look_at:
             self.start()
         if alarm is None:
-            self.speaker.hush()
+            if self._kind:
+                self.speaker.hush()
         elif alarm.kind is not self._kind or now >= self._next_at:
             self.speaker.play(burst(alarm.priority))
             self._next_at = now + REPEAT_S[alarm.priority]
         self._kind = alarm.kind if alarm else None
+
+    def test(self) -> None:
+        """Play the most urgent sound once."""
+        self.speaker.play(burst(Priority.HIGH))
+
+    def follow_beats(self, beats: BeatHistory, time_s: float, has_rate: bool) -> None:
+        """Give the tone of a beat that has come due. An alarm's sound goes first."""
+        due_s = time_s - TICK_DELAY_S
+        from_s, self._ticked_s = max(self._ticked_s, due_s - TICK_DELAY_S), due_s
+        may_tick = self.ticks and has_rate and not self.speaker.playing
+        if may_tick and len(beats.rows(from_s, due_s)):
+            self.speaker.play(tick())
 
     def _opened(self, future: Future[None]) -> None:
         self._has_looked, self._look_at = True, self._clock() + RETRY_S

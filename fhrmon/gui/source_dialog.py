@@ -87,7 +87,9 @@ class SourceDialog(QDialog):
         self.problem = Paragraph(colour=theme.MUTED, pixels=12)
         self.open_file = button("Open a file…", self._ask_for_file)
         self.search_again = button("Search again", self._look_for_devices)
-        self.start = button("Start", self.accept, "Stops the present source and its recording")
+        self.start = button(
+            "Start", self.accept, "The present source goes on until this one has opened"
+        )
         self.start.setDefault(True)
 
         form = QFormLayout()

@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 RATE_HZ = 22_050
+BUFFER_MS = 50
+"""A sound starts with the next buffer, so a longer one would make steady beats sound uneven."""
 DEAD_AFTER_S = 2.0
 """A device that has asked for no samples for this long has been unplugged."""
 
@@ -54,7 +56,11 @@ class Speaker:
         next(feed)
         with suppress(miniaudio.MiniaudioError):
             self._device = miniaudio.PlaybackDevice(
-                nchannels=1, sample_rate=RATE_HZ, backends=backends, app_name="fhrmon"
+                nchannels=1,
+                sample_rate=RATE_HZ,
+                buffersize_msec=BUFFER_MS,
+                backends=backends,
+                app_name="fhrmon",
             )
             self._device.start(feed)
             self._asked_at = time.monotonic()

@@ -1,17 +1,24 @@
 """Where the window speaks: a line at the bottom for news, and a box for what went wrong."""
 
+import time
+
 from PySide6.QtWidgets import QWidget
 
 from fhrmon.chart.events import Event, EventKind
-from fhrmon.clinical.alarms import Priority
+from fhrmon.clinical.alarms import AlarmKind, Priority
 from fhrmon.errors import printable
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import Card, Label, Line, Paragraph, button, event_text, row
+from fhrmon.live.lifecycle import GOES_ON
+from fhrmon.live.sleep import MAY_SLEEP
 from fhrmon.live.snapshot import Snapshot
 
 RESEARCH_USE = "For research use. Not a certified medical device."
 NO_AUDIO = "No audio device: alarms are silent"
+NEWS_S = 30.0
+"""Then news leaves the line, as it may no longer be true. What lasts has an alarm or a label."""
 _TECHNICAL = theme.ALARM[Priority.LOW]
+_ALL_WELL_AGAIN = (GOES_ON, f"Ended: {AlarmKind.RECORDING_FAILED}")
 
 
 class StatusLine(QWidget):
@@ -22,17 +29,24 @@ class StatusLine(QWidget):
         self.news = Line("", theme.MUTED, 12)
         self.losses = Label("", _TECHNICAL, 12, bold=True)
         self.no_audio = Label(NO_AUDIO, _TECHNICAL, 12, bold=True)
-        self._latest = ""
+        self.may_sleep = Label("The computer may sleep", _TECHNICAL, 12, bold=True)
+        self.may_sleep.setToolTip(MAY_SLEEP)
+        self._latest, self._told_at = "", 0.0
         research = Label(RESEARCH_USE, theme.MUTED, 12)
-        self.setLayout(row(self.news, self.losses, self.no_audio, research, spacing=18))
+        self.setLayout(
+            row(self.news, self.losses, self.may_sleep, self.no_audio, research, spacing=18)
+        )
         self.setContentsMargins(4, 0, 4, 0)
 
     def tell(self, text: str) -> None:
-        """Show this until there is later news."""
-        self._latest = text
+        """Show this for a while, or until there is later news."""
+        self._latest, self._told_at = text, time.monotonic()
 
     def show_snapshot(self, snapshot: Snapshot, is_mute: bool) -> None:
         """Follow the session."""
+        if time.monotonic() - self._told_at > NEWS_S:
+            self._latest = ""
+        self.may_sleep.setVisible(snapshot.may_sleep)
         info, recording = snapshot.info, snapshot.recording
         source = f"{info.name}, {info.fs:g} Hz" if info else ""
         destination = f"recording to {recording.name}" if recording else ""
@@ -43,7 +57,7 @@ class StatusLine(QWidget):
 
 
 class ProblemBox(Card):
-    """A sentence that stays until it is dismissed."""
+    """A sentence that stays until it is dismissed or no longer true."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,16 +76,26 @@ class Messages:
     def __init__(self) -> None:
         self.line = StatusLine()
         self.box = ProblemBox()
+        self._about_monitoring = False
 
     def problem(self, sentence: str) -> None:
         """Put this in the box, in place of any earlier one."""
         self.box.sentence.setText(printable(sentence))
         self.box.show()
+        self._about_monitoring = False
+
+    def solved(self, beginning: str) -> None:
+        """Take the box down if its sentence begins like this."""
+        if self.box.sentence.text().startswith(beginning):
+            self.box.hide()
 
     def show_event(self, event: Event, snapshot: Snapshot) -> None:
         """Alarms and marks have places of their own."""
         if event.kind is EventKind.FAILURE:
             self.problem(event.text)
+            self._about_monitoring = True
+        elif self._about_monitoring and event.text.startswith(_ALL_WELL_AGAIN):
+            self.box.hide()
         elif event.kind not in (EventKind.ALARM, EventKind.MARK):
             self.line.tell(event_text(event, snapshot.start_time))
 

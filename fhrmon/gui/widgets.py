@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fhrmon.chart.clock import moment, time_text
 from fhrmon.chart.events import Event, EventKind
 from fhrmon.errors import printable
 from fhrmon.gui import theme
@@ -160,12 +161,12 @@ def _filled(
 
 def clock_text(start_time: datetime, time_s: float, pattern: str = "%H:%M:%S") -> str:
     """The time of day of a moment in the signal."""
-    return (start_time + timedelta(seconds=time_s)).strftime(pattern)
+    return moment(start_time, time_s).strftime(pattern)
 
 
 def event_text(event: Event, start_time: datetime | None) -> str:
     """An event as one line, with its time of day."""
-    time = clock_text(start_time, event.time_s) if start_time else ""
+    time = time_text(start_time, event.time_s)
     return f"{time}  {_PREFIXES.get(event.kind, '')}{printable(event.text)}".strip()
 
 

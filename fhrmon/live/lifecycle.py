@@ -1,89 +1,121 @@
-"""The thread that sets a session up, watches its other threads by the clock, and clears up."""
+"""One source in a session: the thread that opens it, watches it by the clock, and clears up."""
 
 import math
 import threading
-from collections.abc import Callable
 from contextlib import ExitStack, closing
-from datetime import datetime
+from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.leads import choose_channels
 from drivers.replay import Replay
 from drivers.source import Source, SourceInfo
 from fhrmon.analysis.findings import Findings
-from fhrmon.analysis.kernels import load_kernels
-from fhrmon.analysis.sources import OpenFile, find_source, is_demo
+from fhrmon.chart.clock import elapsed
 from fhrmon.chart.events import Event, EventKind
 from fhrmon.chart.scores import Times
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import MonitorError, describe
+from fhrmon.live.chart_time import ChartTime
+from fhrmon.live.keeping import Keeping
+from fhrmon.live.opening import OpenSource, open_source
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.outlets import Outlets
 from fhrmon.live.playback import Playback
+from fhrmon.live.sleep import MAY_SLEEP, BreakMeter, KeepAwake
 from fhrmon.live.snapshot import Phase, Snapshot, Strip
 from fhrmon.live.threads import Threads
 from fhrmon.live.traces import RecentTraces
 from fhrmon.results import Output
 from fhrmon.store.bdf import BdfFile
-from fhrmon.store.journal import Journal
 
+GOES_ON = "Monitoring goes on"
 _TICK_S = 0.05
+_STOP_S = 15.0
+"""Longer than a run can take to stop when every one of its threads is stuck."""
+_STOP_STARTING_S = 0.5
+"""Compiling and connecting cannot be interrupted, so they are left to end by themselves."""
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What outlasts a source."""
+
+    findings: Findings
+    keeping: Keeping
+    outlets: Outlets
+    time: ChartTime
 
 
 class Lifecycle:
-    """`main` runs in a thread of its own, and any other may call the rest."""
+    """Any thread may call any method, and steer a replay by `speed` and `paused`."""
 
     def __init__(
-        self, options: MonitorOptions, source: Source | None, before_end: Callable[[], None]
+        self, options: MonitorOptions, shared: Shared, source: Source | OpenSource | None
     ) -> None:
-        self.findings = Findings(options.settings)
-        self.findings.events.listeners.append(self._record_event)
         self.phase = Phase.STARTING
         self.run: Threads | None = None
         self.playback: Playback | None = None
-        self.start_time = datetime.now()
+        self.open_error: Exception | None = None
+        self.last_running: Snapshot | None = None
         self.speed = options.speed
         self.paused = False
-        self.seek_to_s: float | None = None
-        self.stopping = threading.Event()
         self.finished = threading.Event()
-        self.lock = threading.Lock()
-        """Held while a recording starts, so that its run cannot end in between."""
         self._options = options
-        self._source = source
-        self._before_end = before_end
-        self._outlets = Outlets(self.findings)
+        self._shared = shared
+        self._findings = shared.findings
+        self._given = source
+        self._not_live = ""
+        self._may_sleep = False
+        self._seek_to_s: float | None = None
+        self._stopping = threading.Event()
+        self._lock = threading.Lock()
+        """Held while a run begins or ends, and by whatever must not come in between."""
+        self._thread = threading.Thread(target=self._main, name="fhrmon lifecycle", daemon=True)
 
-    @property
-    def time_s(self) -> float:
-        """The present moment of the signal."""
-        return self.run.time_s if self.run else 0.0
+    def start(self) -> None:
+        """Open the source and run."""
+        self._thread.start()
 
-    def pace(self, info: SourceInfo) -> tuple[float, bool]:
-        """Return the speed, and whether it is paused. A device can be neither hurried nor held."""
-        return (1.0, False) if info.live else (self.speed, self.paused)
+    def stop(self) -> None:
+        """End the source, and wait for its files."""
+        with self._lock:
+            self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join(_STOP_S if self.run else _STOP_STARTING_S)
+        if self.phase is not Phase.FAILED:
+            self.phase = Phase.ENDED
+
+    def now_s(self) -> float:
+        """The present on the chart, which goes on while stopped unless it is a file's own time."""
+        in_file = self.playback is not None and self._shared.keeping.case is None
+        if self.run and (self.phase is Phase.RUNNING or in_file):
+            return self.run.time_s
+        return self._shared.time.now_s()
 
     def snapshot(self) -> Snapshot:
         """Say how things stand."""
-        findings, phase, run, playback = self.findings, self.phase, self.run, self.playback
-        failure = describe(findings.error) if findings.error else None
-        if run is None:
-            return Snapshot(phase=phase, failure=failure, settings=findings.settings)
-        speed, paused = self.pace(run.info)
+        findings, phase, run, playback = self._findings, self.phase, self.run, self.playback
+        error, running = findings.error or self.open_error, phase is Phase.RUNNING
+        speed, paused = self._pace(run.info) if run else (1.0, False)
         snapshot = Snapshot(
             phase=phase,
-            failure=failure,
-            start_time=self.start_time,
+            failure=describe(error) if error else None,
+            start_time=findings.chart.start_time,
+            not_live=self._not_live,
             settings=findings.settings,
+            time_s=findings.chart.end_s,
             alarms=findings.alarms.alarms(),
             audio_paused_s=findings.alarms.audio_paused_s,
+            label=findings.chart.label,
+            unusual_limits=findings.settings.alarms != self._options.usual_alarms,
+            may_sleep=running and self._may_sleep,
             paused=paused,
             speed=speed,
-            length_s=playback.length_s if playback else None,
-            can_seek=playback is not None and run.recording is None,
+            length_s=playback.end_s if playback else None,
+            can_seek=self._can_seek,
             f1=playback.f1 if playback else None,
         )
-        return run.describe(snapshot, running=phase is Phase.RUNNING)
+        snapshot = self._shared.keeping.describe(snapshot, run if running else None)
+        return run.describe(snapshot, running) if run else snapshot
 
     @property
     def traces(self) -> RecentTraces:
@@ -101,135 +133,185 @@ class Lifecycle:
 
     def start_recording(self, path: Path) -> None:
         """Record into a new file."""
-        with self.lock:
+        with self._lock:
             run = self.run
-            if run is None or self.phase is not Phase.RUNNING or self.seek_to_s is not None:
+            if run is None or self.phase is not Phase.RUNNING or self._seek_to_s is not None:
                 raise MonitorError("There is nothing to record: start a source first.")
             if run.recording:
                 raise MonitorError(f"{run.recording.path} is being recorded: stop that first.")
-            run.record(BdfFile(path), self.start_time)
-        self.findings.events.add(run.time_s, EventKind.NOTICE, "Recording started.")
+            run.record(BdfFile(path))
+        self._findings.events.add(run.time_s, EventKind.NOTICE, "Recording started.")
 
     def stop_recording(self) -> None:
-        """End the recording, if there is one."""
+        """End the user's recording, if there is one."""
         if self.run and (recorder := self.run.recording):
-            self.findings.events.add(self.time_s, EventKind.NOTICE, "Recording stopped.")
+            self._findings.events.add(self.run.time_s, EventKind.NOTICE, "Recording stopped.")
             recorder.stop()
+
+    @property
+    def _can_seek(self) -> bool:
+        is_free = self.run is not None and not (self.run.recording or self._shared.keeping.case)
+        return self.playback is not None and is_free and not self._stopping.is_set()
 
     def seek(self, time_s: float) -> None:
         """Go on from another time in a file."""
-        if self.playback is None or self.run is None or self.run.recording or math.isnan(time_s):
+        if self.playback is None or not self._can_seek or math.isnan(time_s):
             raise MonitorError("Only a file that is not being recorded can be sought in.")
-        self.seek_to_s = min(max(0.0, time_s), self.playback.length_s)
+        self._seek_to_s = min(max(0.0, time_s), self.playback.end_s)
         self.finished.clear()
 
-    def stop(self) -> bool:
-        """Ask for the end, and say whether the source had opened."""
-        self.stopping.set()
-        return self.run is not None
+    def _pace(self, info: SourceInfo) -> tuple[float, bool]:
+        """Return the speed, and whether it is paused. A device can be neither hurried nor held."""
+        return (1.0, False) if info.live else (self.speed, self.paused)
 
-    def main(self) -> None:
-        """Do everything, until stopped."""
+    def _main(self) -> None:
         try:
-            with closing(self._outlets):
-                run = self._prepare()
+            with ExitStack() as clearing_up:
+                run = self._begin(clearing_up)
                 while run:
                     self._supervise(run)
                     run = self._await_seek(run)
         except Exception as error:
-            self.findings.fail(self.time_s, error)
-            self.phase = Phase.FAILED
-            if self.run:
-                self.run.stop()
+            self._fail(error)
         finally:
             if self.phase is not Phase.FAILED:
                 self.phase = Phase.ENDED
             self.finished.set()
 
-    def _prepare(self) -> Threads | None:
-        """Refuse what can be refused before the slow part, and open a device only after it."""
-        options = self._options
-        source, file = (self._source, None) if self._source else self._find_source()
-        journal = file.journal if file else Journal()
-        self.findings.settings = journal.settings_at(0) or self.findings.settings
-        if options.record:
-            BdfFile(options.record).close()  # Only a trial, so that Ctrl-C leaves no empty file.
-        self.playback = Playback(file, self.findings) if file else None
-        for settings in (self.findings.settings, *journal.method_changes()):
-            load_kernels(settings, self._compiling)
-        self.phase = Phase.STARTING
-        if self.stopping.is_set():
+    def _fail(self, error: Exception) -> None:
+        findings, time_s = self._findings, self.now_s()
+        if self.run:
+            findings.fail(time_s, error)
+            self.run.stop()
+        elif not self._stopping.is_set():
+            self.open_error = error
+            findings.events.add(time_s, EventKind.FAILURE, describe(error))
+        if findings.chart.spans and not self._stopping.is_set():  # Somebody relies on it.
+            kind = AlarmKind.PROCESSING_DEAD if self.run else AlarmKind.SOURCE_STALLED
+            findings.alarms.report(kind, describe(error), time_s)
+        self.phase = Phase.FAILED
+
+    def _begin(self, clearing_up: ExitStack) -> Threads | None:
+        opened, shared, findings = self._open(), self._shared, self._findings
+        if opened is None:
             return None
-        with ExitStack() as unless_started:
-            unless_started.callback(source.close)
-            opened = source.open()
-            info = file.info if file else choose_channels(opened, options.channels)
-            self.start_time = self.findings.chart.start_time = info.start_time or datetime.now()
-            run = self._new_run(source, info, 0)
-            self._outlets.open(options, info)
+        with self._lock, ExitStack() as unless_started:
+            unless_started.callback(opened.source.close)
+            if self._stopping.is_set():
+                return None
+            goes_on = bool(findings.chart.spans)
+            start = self._join_chart(opened)
+            run = self._new_run(opened.source, opened.info, start)
+            clearing_up.enter_context(closing(shared.outlets)).open(self._options, opened.info)
+            findings.chart.begin(run.start_s, opened.info.name, opened.not_live)
             self.run = run
-            if options.record:
-                run.record(BdfFile(options.record), self.start_time)
+            findings.events.listeners.append(self._record_event)
+            clearing_up.callback(findings.events.listeners.remove, self._record_event)
+            shared.keeping.begin(run, self._options, goes_on)
             unless_started.pop_all()
-        if journal.settings_at(0):
-            self.findings.events.add(0.0, EventKind.SETTINGS, "Using the recording's own settings.")
+        if opened.journal.settings_at(0):
+            sentence = "Using the recording's own settings."
+            findings.events.add(run.start_s, EventKind.SETTINGS, sentence)
         return run
 
-    def _find_source(self) -> tuple[Source, OpenFile | None]:
-        options = self._options
-        return find_source(
-            options.source,
-            fs=options.fs,
-            channels=options.channels,
-            speed=options.speed,
-            logged_settings=options.logged_settings,
-            lsl_network=options.lsl_network,
-        )
+    def _open(self) -> OpenSource | None:
+        if isinstance(self._given, OpenSource):
+            return self._given
 
-    def _compiling(self) -> None:
-        self.phase = Phase.COMPILING
+        def compiling() -> None:
+            if not self._stopping.is_set():
+                self.phase = Phase.COMPILING
+
+        def still_wanted() -> bool:
+            self.phase = Phase.ENDED if self._stopping.is_set() else Phase.STARTING
+            return not self._stopping.is_set()
+
+        if (record := self._shared.keeping.record) and not self._findings.chart.spans:
+            BdfFile(record).close()  # Only a trial, so that Ctrl-C leaves no empty file.
+        return open_source(self._options, self._given, compiling, still_wanted)
+
+    def _join_chart(self, opened: OpenSource) -> int:
+        """Return the source's first sample. Outside a case, a file keeps its own time."""
+        findings, info = self._findings, opened.info
+        if opened.file and self._shared.keeping.case is None:
+            findings.start_at(0.0)
+        start = math.ceil(self._shared.time.place(opened) * info.fs)
+        start_s = start / info.fs
+        if findings.chart.spans:
+            gap = elapsed(round(start_s - findings.chart.end_s))
+            sentence = f"{GOES_ON} with {info.name}, after a gap of {gap}."
+            findings.events.add(start_s, EventKind.SOURCE, sentence)
+        findings.go_on_at(start_s)
+        findings.settings = opened.journal.settings_at(0) or findings.settings
+        self._not_live = opened.not_live
+        self.playback = Playback(opened.file, findings, start) if opened.file else None
+        duration_s = self._options.duration_s
+        ends = [opened.journal.end, None if duration_s is None else round(duration_s * info.fs)]
+        self._stop_at = min((start + end for end in ends if end is not None), default=None)
+        return start
 
     def _new_run(self, source: Source, info: SourceInfo, start: int) -> Threads:
-        journal = self.playback.file.journal if self.playback else Journal()
-        duration_s = self._options.duration_s
-        ends = [journal.end, None if duration_s is None else round(duration_s * info.fs)]
-        stop_at = min((end for end in ends if end is not None), default=None)
         self._source = source
         self._steer_source(info)
-        not_live = "" if info.live else "DEMO" if is_demo(self._options.source) else "REPLAY"
-        self.findings.chart.begin(start / info.fs, info.name, not_live)
-        changes = journal.changes_from(start)
+        changes = self.playback.changes_from(start) if self.playback else []
         return Threads(
-            source, info, self.findings, self._send, start=start, stop_at=stop_at, changes=changes
+            source,
+            info,
+            self._findings,
+            self._send,
+            start=start,
+            stop_at=self._stop_at,
+            changes=changes,
         )
 
     def _supervise(self, run: Threads) -> None:
         run.start()
         self.phase = Phase.RUNNING
-        while not run.over and self.seek_to_s is None and not self.stopping.wait(_TICK_S):
-            self._steer_source(run.info)
-            self._check(run)
-        with self.lock:
+        self._watch(run)
+        with self._lock:
+            was_stopped = self._stopping.is_set()
+            if was_stopped and (run.info.live or self._shared.keeping.case):
+                self._findings.events.add(run.time_s, EventKind.NOTICE, "Monitoring was stopped.")
             run.stop()
             self._check(run)
-            if self.seek_to_s is None:
-                self._before_end()
+            if self._seek_to_s is None:
+                self.last_running = self.snapshot()
+                self._shared.time.stop(run.time_s)
                 self.phase = Phase.FAILED if run.failed else Phase.ENDED
-                if not self.findings.error:
-                    self.findings.alarms.clear()
+                if was_stopped:
+                    self._findings.alarms.suspend()
+                elif not self._findings.error:
+                    self._findings.alarms.clear()
                 self.finished.set()
+
+    def _watch(self, run: Threads) -> None:
+        keeping, breaks = self._shared.keeping, BreakMeter()
+        with ExitStack() as stack:
+            awake = stack.enter_context(closing(KeepAwake())) if run.info.live else None
+            while not run.over and self._seek_to_s is None:
+                time_s = run.time_s
+                if self._stopping.wait(_TICK_S):
+                    break
+                if (break_s := breaks.read()[0]) and (run.info.live or keeping.case):
+                    cause = f"the computer slept or froze for {elapsed(round(break_s))}"
+                    self._findings.alarms.report_past(AlarmKind.INTERRUPTED, cause, time_s)
+                if awake and awake.failed and not self._may_sleep:
+                    self._may_sleep = True
+                    self._findings.events.add(run.time_s, EventKind.NOTICE, MAY_SLEEP)
+                self._steer_source(run.info)
+                keeping.follow(run)
+                self._check(run)
 
     def _steer_source(self, info: SourceInfo) -> None:
         if not info.live:
-            self._source.speed, self._source.paused = self.speed, self.paused  # type: ignore[union-attr]
+            self._source.speed, self._source.paused = self.speed, self.paused  # type: ignore[attr-defined]
 
     def _check(self, run: Threads) -> None:
-        faults = run.faults(speed=self.pace(run.info)[0])
-        faults[AlarmKind.RECORDING_FAILED] = (
-            faults[AlarmKind.RECORDING_FAILED] or self._outlets.write_failure
-        )
+        faults = run.faults(speed=self._pace(run.info)[0])
+        not_kept = self._shared.keeping.failure(run.time_s) or self._shared.outlets.write_failure
+        faults[AlarmKind.RECORDING_FAILED] = faults[AlarmKind.RECORDING_FAILED] or not_kept
         for kind, cause in faults.items():
-            self.findings.alarms.report(kind, cause, run.time_s)
+            self._findings.alarms.report(kind, cause, run.time_s)
         if self.playback:
             self.playback.score(run.start_s, run.time_s)
 
@@ -237,18 +319,19 @@ class Lifecycle:
         """A file that has ended can still be sought in."""
         if self.playback is None:
             return None
-        while self.seek_to_s is None and not self.stopping.wait(_TICK_S):
+        while self._seek_to_s is None and not self._stopping.wait(_TICK_S):
             pass
-        with self.lock:
-            time_s, self.seek_to_s = self.seek_to_s, None
-            if time_s is None or self.stopping.is_set():
+        with self._lock:
+            time_s, self._seek_to_s = self._seek_to_s, None
+            if time_s is None or self._stopping.is_set():
                 return None
             self.finished.clear()
-            start = round(time_s * last.info.fs)
-            self.findings.settings = self.playback.settings_after_seek(
-                self.findings.settings, last.position, start
+            findings, start = self._findings, round(time_s * last.info.fs)
+            findings.settings = self.playback.settings_after_seek(
+                findings.settings, last.position, start
             )
-            self.findings.start_at(time_s)
+            findings.start_at(time_s)
+            findings.chart.begin(time_s, last.info.name, self._not_live)
             source = Replay(self.playback.file.recording, self.speed, time_s)
             source.open()
             self.run = self._new_run(source, last.info, start)
@@ -256,9 +339,8 @@ class Lifecycle:
             return self.run
 
     def _send(self, output: Output, time_s: float) -> None:
-        self._outlets.send(output, time_s, bool(self.run and self.run.worker.rate_trusted))
+        self._shared.outlets.send(output, time_s, bool(self.run and self.run.rate_trusted))
 
     def _record_event(self, event: Event) -> None:
-        recorder = self.run and self.run.recorder
-        if recorder:
-            recorder.log_event(event)
+        if self.run:
+            self.run.log_event(event)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fhrmon.settings import Settings
+from fhrmon.settings.alarms import AlarmSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,3 +27,10 @@ class MonitorOptions:
     screenshot: Path | None = None
     publish: bool = False
     lsl_network: bool = False
+    case: Path | None = None
+    """The folder of the case to start or continue, whatever the source."""
+    keeps_devices: bool = False
+    """Whether, with no `case`, a device gets a new one in the default folder."""
+    label: str = ""
+    usual_alarms: AlarmSettings = field(default_factory=AlarmSettings)
+    """What each new case starts with. Other limits are flagged."""

@@ -23,8 +23,10 @@ class Outlets:
         self._publisher: Publisher | None = None
 
     def open(self, options: MonitorOptions, info: SourceInfo) -> None:
-        """Open those that the options ask for."""
-        if options.beats:
+        """Open those that the options ask for. The beats file goes on from source to source."""
+        if self._beats:
+            self._beats.reopen()
+        elif options.beats and not self.write_failure:
             self._beats = BeatsFile(options.beats)
         if options.publish:
             from fhrmon.export.publish import Publisher
@@ -48,9 +50,8 @@ class Outlets:
 
     def close(self) -> None:
         """Close them all."""
-        beats, self._beats = self._beats, None
-        if beats:
-            beats.close()
+        if self._beats:
+            self._beats.close()
         self._close_publisher()
 
     def _close_publisher(self) -> None:

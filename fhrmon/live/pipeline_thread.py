@@ -15,7 +15,7 @@ from fhrmon.live.recorder_thread import Recorder
 from fhrmon.live.ring import Chunk, Ring
 from fhrmon.live.traces import RecentTraces
 from fhrmon.results import Beat, Output
-from fhrmon.settings.changes import all_fields, differences, value_text, with_changes
+from fhrmon.settings.changes import all_fields, differences, with_changes
 from fhrmon.settings.methods import ChainSettings
 from fhrmon.store.journal import Change
 
@@ -55,6 +55,7 @@ class PipelineWorker:
         self._from_reader: deque[Change] = deque()
         self._new_recorders: deque[Recorder] = deque()
         self._recorder: Recorder | None = None
+        self._logs: list[Recorder] = []
         self._in_overrun = False
         self._give_up_at = math.inf
         self._shown_s = {"fetal": -math.inf, "maternal": -math.inf}
@@ -73,9 +74,17 @@ class PipelineWorker:
         """Ask, from another thread, for a change at a sample that is not yet in the ring."""
         self._from_reader.append(change)
 
-    def follow(self, recorder: Recorder) -> None:
-        """Ask, from another thread, that the beats from now on be those of this recording."""
-        self._new_recorders.append(recorder)
+    def follow(self, recorder: Recorder, exactly: bool) -> None:
+        """Log changes to this recording. `exactly` also makes the beats those of its replay."""
+        self._logs = [*(each for each in self._logs if each.active), recorder]
+        if exactly:
+            self._new_recorders.append(recorder)
+        else:
+            self._log_all_settings(recorder)
+
+    def _log_all_settings(self, recorder: Recorder) -> None:
+        values = {each.name: each.value_in(self._feed.settings) for each in all_fields()}
+        recorder.log_change(Change(recorder.origin, values, rate_trusted=self.rate_trusted))
 
     def stop(self) -> None:
         """End soon, even if samples are still waiting."""
@@ -133,11 +142,10 @@ class PipelineWorker:
         self._log(change)
 
     def _log(self, change: Change) -> None:
-        if self._recorder:
-            self._recorder.log_change(change)
+        for recorder in self._logs:
+            recorder.log_change(change)
         if change.settings:
-            values = (f"{name} = {value_text(value)}" for name, value in change.settings.items())
-            self._findings.events.add(self._feed.time_s, EventKind.SETTINGS, ", ".join(values))
+            self._findings.log_settings(self._feed.time_s, change.settings)
 
     def _as_recorded(self, samples: Samples) -> Samples:
         scale = self._recorder and self._recorder.scale
@@ -150,8 +158,7 @@ class PipelineWorker:
         has caught up, and the rate on screen goes on.
         """
         old, origin = self._feed, recorder.origin
-        values = {each.name: each.value_in(old.settings) for each in all_fields()}
-        recorder.log_change(Change(origin, values, rate_trusted=old.rate_trusted))
+        self._log_all_settings(recorder)
         self._recorder = recorder
         new = Feed(self._info, old.settings, origin, old.pending, traces=True, on_change=self._made)
         new.rate_trusted = old.rate_trusted
@@ -165,11 +172,15 @@ class PipelineWorker:
                 self.traces.add(output.traces)
         if outputs:
             fetal = [beat for output in outputs for beat in output.fetal_beats]
+            recovered = [beat for output in outputs for beat in output.recovered_beats]
             maternal = [beat for output in outputs for beat in output.maternal_beats]
-            last = replace(outputs[-1], inserted_times=[])
+            last = replace(outputs[-1], inserted_times=[], recovered_beats=recovered)
             self._deliver(replace(last, fetal_beats=fetal, maternal_beats=maternal))
 
     def _deliver(self, output: Output) -> None:
+        output.recovered_beats = [
+            b for b in output.recovered_beats if b.time > self._shown_s["fetal"]
+        ]
         output.fetal_beats = self._not_yet_shown("fetal", output.fetal_beats)
         output.maternal_beats = self._not_yet_shown("maternal", output.maternal_beats)
         if output.traces:

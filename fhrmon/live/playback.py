@@ -1,6 +1,7 @@
 """What only a replayed file has: a length, logged settings, marks and a live score."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from fhrmon.chart.scores import TAIL_S, WARM_UP_S, match, within
 from fhrmon.errors import USER_ERRORS, describe
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import differences, with_changes
+from fhrmon.store.journal import Change
 from fhrmon.store.reference_marks import find_marks
 
 SCORED_S = 60.0
@@ -19,19 +21,28 @@ SCORED_S = 60.0
 
 
 class Playback:
-    """Follows a session through a file."""
+    """Follows a session through a file, whose first sample is sample `origin` of the chart."""
 
-    def __init__(self, file: OpenFile, findings: Findings) -> None:
+    def __init__(self, file: OpenFile, findings: Findings, origin: int) -> None:
         self.file = file
         self.f1: float | None = None
         self._findings = findings
+        self._origin = origin
+        self._origin_s = origin / file.info.fs
         self._scored_at_s = -math.inf
-        self.reference = self._find_reference()
-        for time_s, kind, text in file.journal.events:
-            if kind is EventKind.MARK:
-                findings.events.add(time_s, kind, text)
-            elif kind is EventKind.ALARM:  # A replay raises its own too, but not the amplifier's.
-                findings.events.add(time_s, kind, f"{text} (as recorded)")
+        reference = self._find_reference()
+        self.reference = None if reference is None else reference + self._origin_s
+        self._show_stored_events()
+
+    def _show_stored_events(self) -> None:
+        events = self._findings.events
+        known = {(event.time_s, event.text) for event in events.on_chart()}  # From a pass before.
+        for time_s, kind, text in self.file.journal.events:
+            # A replay raises its own alarms too, but not those that came from the amplifier.
+            line = f"{text} (as recorded)" if kind is EventKind.ALARM else text
+            at_s = time_s + self._origin_s
+            if kind in (EventKind.MARK, EventKind.ALARM) and (at_s, line) not in known:
+                events.add(at_s, kind, line)
 
     def _find_reference(self) -> NDArray[np.float64] | None:
         try:
@@ -41,9 +52,14 @@ class Playback:
             return None
 
     @property
-    def length_s(self) -> float:
-        """How long the file is."""
-        return self.file.n_samples / self.file.info.fs
+    def end_s(self) -> float:
+        """Where on the chart the file ends."""
+        return self._origin_s + self.file.n_samples / self.file.info.fs
+
+    def changes_from(self, start: int) -> list[Change]:
+        """Return the logged changes for a pipeline that starts at this sample of the chart."""
+        changes = self.file.journal.changes_from(start - self._origin)
+        return [replace(each, sample=each.sample + self._origin) for each in changes]
 
     def settings_after_seek(self, settings: Settings, left: int, reached: int) -> Settings:
         """Make or undo the logged changes between two samples, and keep the user's own."""

@@ -10,12 +10,17 @@ from drivers.source import Block, Notice, NoticeKind, Samples, Source, SourceInf
 from fhrmon.analysis.findings import Findings
 from fhrmon.chart.events import EventKind
 from fhrmon.live.ring import Ring
+from fhrmon.live.sleep import BreakMeter
 from fhrmon.store.journal import Change
 
 STALLED_AFTER_S = 1.5
 """Longer than any amplifier's bursts, and short enough to be on screen within 2 s."""
 READ_AHEAD_S = 3
 """How far a file may get ahead of the slowest cursor. Any more would play on after a pause."""
+_DOUBTFUL_S = 1.0
+"""On waking, samples from before the sleep may still come, and would join on to new ones."""
+_GAP_PIECE_S = 10.0
+_STUCK_S = 5.0
 
 
 class Reader:
@@ -41,6 +46,8 @@ class Reader:
         self._heard_at = time.monotonic()
         self._outage: str | None = None
         self._rate_trusted = True
+        self._doubtful_until = 0
+        self._waits_in_gaps = True
 
     @property
     def stall(self) -> str | None:
@@ -54,11 +61,14 @@ class Reader:
 
     def run(self) -> None:
         """Read until the source ends, the duration is reached, or it is stopped."""
+        breaks = BreakMeter()
         try:
             while not self._stopping.is_set() and self._samples_left() != 0:
                 block = self._source.read()
                 if block is None:
                     break
+                if self._info.live and (asleep_s := breaks.read()[1]):
+                    self._write_gap(round(asleep_s * self._info.fs))
                 self._take_news(block)
                 if len(block.samples):
                     self._write(block.samples[: self._samples_left()])
@@ -91,11 +101,24 @@ class Reader:
         elif notice.kind is NoticeKind.RECOVERED:
             self._outage = None
 
+    def _write_gap(self, count: int) -> None:
+        piece = np.full((round(_GAP_PIECE_S * self._info.fs), self._ring.columns), np.nan)
+        for done in range(0, count, len(piece)):
+            if not self._stopping.is_set():
+                self._write(piece[: count - done][: self._samples_left()])
+        self._doubtful_until = self._ring.end + round(_DOUBTFUL_S * self._info.fs)
+
     def _write(self, samples: Samples) -> None:
+        if (doubtful := self._doubtful_until - self._ring.end) > 0:
+            samples = samples.copy()
+            samples[:doubtful] = np.nan
         missing = int(np.isnan(samples).all(axis=1).sum())
         self.missing_samples += missing
         if missing < len(samples) or not self._info.live:  # A driver fills a silence with NaN.
             self._heard_at = time.monotonic()
+        if missing == len(samples) >= self._info.fs and self._waits_in_gaps:
+            # Minutes of gap at once would overrun the ring. A stuck thread is waited for only once.
+            self._waits_in_gaps = self._ring.wait_for_cursors(self._ring.capacity // 2, _STUCK_S)
         ahead = round(READ_AHEAD_S * self._info.fs)
         while not self._info.live and not self._ring.wait_for_cursors(ahead, timeout_s=0.1):
             self._heard_at = time.monotonic()  # It is not the source that holds things up.

@@ -1,4 +1,4 @@
-"""What a session shows at one moment. Times are seconds from the source's first sample."""
+"""What a session shows at one moment. Times are seconds from the start of its chart."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -37,7 +37,9 @@ class Snapshot:
     info: SourceInfo | None = None
     """None until the source is open."""
     start_time: datetime | None = None
-    """The clock time of the first sample, or of the session's start if the file has none."""
+    """The chart's time zero. With None, times are elapsed."""
+    not_live: str = ""
+    """DEMO or REPLAY, if the source is not a patient."""
     settings: Settings = field(default_factory=Settings)
     loading_methods: bool = False
     """True while the methods in `settings` are being compiled, and the earlier ones still run."""
@@ -50,6 +52,8 @@ class Snapshot:
     state: State = State.SEARCHING
     quality: float = 0.0
     maternal_quality: float = 0.0
+    above_range: bool = False
+    """Whether the fetal heart seems too fast to measure."""
     contact: tuple[str, ...] = ()
     """One word per label of `info`: a `Contact`, "off" (the amplifier says so) or "ignored"."""
 
@@ -62,6 +66,19 @@ class Snapshot:
     missing_samples: int = 0
     """Samples that the source lost on every lead."""
     recording: Path | None = None
+    """A recording that the user asked for, beside any case."""
+
+    label: str = ""
+    """The case's label, or without one the name of its folder."""
+    case: Path | None = None
+    is_kept: bool = False
+    """Whether both the chart and the leads are reaching the case."""
+    free_hours: float | None = None
+    """How much longer the case's disk will last."""
+    unusual_limits: bool = False
+    """Whether the alarm limits differ from those that a new case starts with."""
+    may_sleep: bool = False
+    """Whether the computer could not be kept awake."""
 
     paused: bool = False
     speed: float = 1.0
@@ -70,6 +87,12 @@ class Snapshot:
     can_seek: bool = False
     f1: float | None = None
     """Agreement with the file's reference marks over the last minute, if it has any."""
+
+    @property
+    def not_recording(self) -> bool:
+        """Whether a patient's signal, or one that should go into a case, is not being saved."""
+        should = self.case is not None or bool(self.info and self.info.live)
+        return should and not self.is_kept and self.recording is None
 
     @property
     def sounding(self) -> Alarm | None:

@@ -9,7 +9,8 @@ from datetime import datetime
 
 from drivers.source import Source, SourceInfo
 from fhrmon.analysis.findings import Findings
-from fhrmon.chart.events import EventKind
+from fhrmon.chart.clock import moment
+from fhrmon.chart.events import Event, EventKind
 from fhrmon.chart.rate import OVERDUE_S
 from fhrmon.clinical.alarms import AlarmKind
 from fhrmon.errors import describe
@@ -33,6 +34,8 @@ DEAD_AFTER_S = 10.0
 """A pipeline that has not come back for this long is taken for dead."""
 _JOIN_S = 3.0
 """A thread that is stuck, in a driver or on a disk, is left behind after this long."""
+_UNKNOWN_START = datetime(1985, 1, 1)
+"""How an EDF header says that it has no date."""
 
 
 class Threads:
@@ -55,6 +58,8 @@ class Threads:
         self.worker = PipelineWorker(info, self.ring, findings, changes, on_output)
         self.reader = Reader(source, info, self.ring, findings, stop_at, self.worker.schedule)
         self.recorder: Recorder | None = None
+        self.leads: Recorder | None = None
+        self._started = False
         self._findings = findings
         self._failures: dict[str, str] = {}
         self._keeping_up_at = time.monotonic()
@@ -74,6 +79,7 @@ class Threads:
 
     def start(self) -> None:
         """Start reading and processing."""
+        self._started = True
         self._working.start()
         self._reading.start()
 
@@ -95,9 +101,19 @@ class Threads:
         return recorder if recorder and recorder.active else None
 
     @property
+    def keeps_leads(self) -> bool:
+        """Whether the samples go to a case's file of leads."""
+        return self.leads is not None and "leads" not in self._failures
+
+    @property
     def failed(self) -> bool:
         """Whether monitoring broke down. A failed recording alone does not stop it."""
         return "reader" in self._failures or "worker" in self._failures
+
+    @property
+    def rate_trusted(self) -> bool:
+        """False while the source's true sample rate makes every heart rate wrong."""
+        return self.worker.rate_trusted
 
     @property
     def gives_rates(self) -> bool:
@@ -107,7 +123,8 @@ class Threads:
     @property
     def over(self) -> bool:
         """Whether nothing is left to do. A recording outlives a failed pipeline."""
-        return not self._working.is_alive() and not (self.recording and self._reading.is_alive())
+        records = (self.recording or self.keeps_leads) and self._reading.is_alive()
+        return not self._working.is_alive() and not records
 
     @property
     def traces(self) -> RecentTraces:
@@ -140,29 +157,49 @@ class Threads:
             state=State.SIGNAL_LOST if overdue else latest.state,
             quality=0.0 if overdue else latest.quality,
             maternal_quality=0.0 if maternal_bpm is None else latest.maternal_quality,
+            above_range=latest.above_range,
             contact=findings.contact(self.info),
             overruns=self.worker.overruns,
             missing_samples=self.reader.missing_samples,
             recording=recorder.path if recorder else None,
         )
 
-    def record(self, file: BdfFile, start_time: datetime) -> None:
-        """Start recording into a new file."""
+    def record(self, file: BdfFile) -> None:
+        """Start the user's recording, a little in the past."""
         fs, position = self.info.fs, self.worker.position
         earliest = max(position - PRE_ROLL_S * fs, self.ring.oldest, self.worker.trust_changed_at)
         origin = round(math.ceil(earliest / fs) * fs)  # The header's clock has whole seconds.
-        if self._working.is_alive():
+        if "worker" not in self._failures:
             origin = min(origin, position)
+        self.recorder = self._start_recorder("recorder", file, origin, exactly=True)
+
+    def keep_leads(self, file: BdfFile) -> float:
+        """Start a case's file of leads from now, and return that time."""
+        # Only at the start: later, a fresh pipeline would forget what it has learnt.
+        self.leads = self._start_recorder("leads", file, self.position, not self._started)
+        return self.leads.origin / self.info.fs
+
+    def _start_recorder(self, name: str, file: BdfFile, origin: int, exactly: bool) -> Recorder:
+        fs, start_time = self.info.fs, self._findings.chart.start_time or _UNKNOWN_START
+        if start_time.tzinfo:  # A header has the local time, under today's daylight saving.
+            start_time = start_time.astimezone(moment(start_time, origin / fs).tzinfo)
         recorder = Recorder(file, self.ring, self.info, origin, start_time, self._warn)
         for mark in self._findings.events.marks():
             if origin / fs <= mark.time_s <= self.time_s:
                 recorder.log_event(mark)
-        self.recorder = recorder
-        self._failures.pop("recorder", None)
-        self.worker.follow(recorder)
+        self._failures.pop(name, None)
+        self.worker.follow(recorder, exactly)
         self._recording = [thread for thread in self._recording if thread.is_alive()]
-        self._recording.append(self._thread("recorder", recorder.run))
+        self._recording.append(self._thread(name, recorder.run))
         self._recording[-1].start()
+        return recorder
+
+    def log_event(self, event: Event) -> None:
+        """Add an event to the recordings, whose log cannot take a mark back."""
+        if event.corrects:
+            event = replace(event, text=f"Correction: {event.text or 'withdrawn'}")
+        for recorder in filter(None, (self.recorder, self.leads)):
+            recorder.log_event(event)
 
     def _warn(self, sentence: str) -> None:
         self._findings.events.add(self.time_s, EventKind.NOTICE, sentence)
@@ -181,7 +218,8 @@ class Threads:
             AlarmKind.PROCESSING_DEAD: self._failures.get("worker") or hung,
             AlarmKind.PROCESSING_BEHIND: f"by {backlog_s:.0f} s" if behind else None,
             AlarmKind.WRONG_RATE: None if self.worker.rate_trusted else "heart rates are withheld",
-            AlarmKind.RECORDING_FAILED: self._failures.get("recorder"),
+            AlarmKind.RECORDING_FAILED: self._failures.get("leads")
+            or self._failures.get("recorder"),
         }
 
     def stop(self) -> None:
@@ -191,7 +229,7 @@ class Threads:
         for thread in (self._reading, self._working):
             if thread.is_alive():
                 thread.join(_JOIN_S)
-        if self.recorder:
-            self.recorder.stop()
+        for recorder in filter(None, (self.recorder, self.leads)):
+            recorder.stop()
         for thread in self._recording:
             thread.join(_JOIN_S)

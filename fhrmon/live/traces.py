@@ -28,8 +28,9 @@ class RecentTraces:
     def add(self, traces: Traces) -> None:
         """Take the next stretches."""
         self.threshold, self.template = traces.threshold, traces.template
-        for name in ("target", "estimate", "residual", "enhanced"):
-            self._extend(name, getattr(traces, name))
+        for name in ("target", "midway", "estimate", "residual", "enhanced"):
+            if trace := getattr(traces, name):
+                self._extend(name, trace)
 
     def _extend(self, name: str, trace: Trace) -> None:
         if len(trace.values) == 0:

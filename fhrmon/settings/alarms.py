@@ -30,3 +30,16 @@ class AlarmSettings(Section):
     audio_pause_s: int = setting(
         120, "How long a pause of the alarm sound lasts.", unit="s", low=10, high=300
     )
+    maternal_low_bpm: int = setting(50, "The low maternal rate limit.", unit="bpm", low=30, high=80)
+    maternal_high_bpm: int = setting(
+        120, "The high maternal rate limit.", unit="bpm", low=90, high=200
+    )
+    maternal_delay_s: int = setting(
+        60, "How long the mother's rate must be beyond a limit.", unit="s", low=5, high=300
+    )
+
+
+def limits_text(limits: AlarmSettings) -> str:
+    """The rate limits in a few words."""
+    maternal = f"{limits.maternal_low_bpm}-{limits.maternal_high_bpm}"
+    return f"fetal {limits.low_bpm}-{limits.high_bpm}, maternal {maternal} bpm"

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from fhrmon.chart.events import EventKind
 from fhrmon.errors import MonitorError, describe
 from fhrmon.store import case_database
 from fhrmon.store.case_database import FILE_NAME, Facts
-from fhrmon.store.cases import is_case, read_case
+from fhrmon.store.cases import StoredCase, is_case, list_cases, read_case
 
 WRITE_EVERY_S = 0.5
 """Leaves a slow disk time to keep the promise that a crash loses at most 2 s."""
@@ -46,13 +46,24 @@ def is_in_use(folder: Path) -> bool:
         return False
 
 
+def unfinished_case(source: str) -> StoredCase | None:
+    """The newest case that nobody ended and nobody has open, of this source if there is one."""
+    cases = [
+        case
+        for case in list_cases()
+        if case.chart.spans and not case.facts.ended and not is_in_use(case.folder)
+    ]
+    return max(cases, key=lambda case: case.facts.source == source, default=None)
+
+
 class Case:
     """Opens the case in `folder`, or starts one there. Change `chart` and `facts` freely.
 
     The whole chart stays in memory, so whatever goes wrong on the disk is made good later.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, chart: Chart | None = None) -> None:
+        """A new case may take a `chart` that is under way."""
         self.folder = folder
         self.failure: str | None = None
         """Why the chart is not reaching the disk, for as long as that holds."""
@@ -62,6 +73,7 @@ class Case:
         self._events_written = 0
         self._checked_at = time.monotonic()
         self._closing = threading.Event()
+        self._writing = threading.Lock()
         _prepare(folder)
         self._lock = _lock(folder)
         try:
@@ -71,28 +83,30 @@ class Case:
                 f"{folder} is open in another monitor: close that one, or choose another case."
             ) from None
         try:
-            self._load()
+            self._load(chart)
         except BaseException:
             self._lock.release()
             raise
         self._writer = threading.Thread(target=self._keep, name="fhrmon case", daemon=True)
         self._writer.start()
 
-    def _load(self) -> None:
-        was_there = is_case(self.folder)
-        if was_there:
-            stored = read_case(self.folder)
-            self.facts, self.chart = stored.facts, stored.chart
-        else:
-            self.facts, self.chart = Facts(), Chart(kept_events=None)
+    def _load(self, chart: Chart | None) -> None:
+        stored = read_case(self.folder) if is_case(self.folder) else None
+        self._is_new = stored is None
+        self.facts = stored.facts if stored else Facts()
+        self.chart = stored.chart if stored else chart or Chart(kept_events=None)
         self._watch = self.chart.watch()
-        if was_there and (stored.problem or not case_database.is_sound(self.folder)):
+        if stored is None:
+            self._watch.note(-math.inf)
+        elif stored.problem or not case_database.is_sound(self.folder):
             self._put_aside("what could be read of it was kept")
         else:
             self._events_written = max((e.number for e in self.chart.events.since()), default=0)
-        if self.chart.start_time is None:
-            self.chart.start_time = datetime.now(UTC) - timedelta(seconds=self.chart.end_s)
-        self.facts.start_utc = self.chart.start_time.isoformat()
+        if not self.facts.start_utc:
+            now = datetime.now(UTC)
+            self.facts.start_utc = self.facts.end_utc = now.isoformat()
+            if not self.chart.spans:
+                self.chart.start_time = self.chart.start_time or now
 
     @property
     def name(self) -> str:
@@ -114,10 +128,31 @@ class Case:
         except OSError:
             return 0
 
+    def take_over(self, other: "Case", later_s: float) -> None:
+        """Move a closed case into this one, `later_s` on. It goes only once all of it is here."""
+        self.chart.absorb(other.chart, later_s)
+        self._write()
+        if self.failure is None:
+            with suppress(OSError):
+                for name, start_s in other.facts.leads.items():
+                    if (other.folder / name).exists():
+                        path = self.new_leads_path()
+                        shutil.move(other.folder / name, path)
+                        self.note_leads(path, start_s + later_s)
+                self._write()
+                _remove(other.folder)
+
     def close(self) -> None:
         """Write what is left, and let others open the case. See `failure` afterwards."""
         self._closing.set()
         self._writer.join(_CLOSE_S)
+        if self._is_new and not (
+            self.chart.spans
+            or len(self.chart.fetal)
+            or self.facts.leads
+            or self.chart.events.marks()
+        ):
+            _remove(self.folder)  # Its source never opened, so it is no case.
 
     def _keep(self) -> None:
         try:
@@ -133,6 +168,10 @@ class Case:
             self._lock.release()
 
     def _write(self) -> None:
+        with self._writing:
+            self._try_to_write()
+
+    def _try_to_write(self) -> None:
         try:
             if self._database and not self._is_sound():
                 self._put_aside("the whole chart was written anew")
@@ -152,7 +191,7 @@ class Case:
         if self._database is None:
             self.folder.mkdir(mode=0o700, exist_ok=True)
             self._database = case_database.open_for_writing(self.folder)
-        self.facts.label, self.facts.end_s = self.chart.label, self.chart.end_s
+        self._update_facts()
         from_s, events = self._watch.take(), self.chart.events.since(self._events_written)
         try:
             case_database.write(self._database, self.facts, self.chart, from_s, events)
@@ -161,6 +200,14 @@ class Case:
             raise
         if events:
             self._events_written = events[-1].number
+
+    def _update_facts(self) -> None:
+        facts, chart, start = self.facts, self.chart, self.chart.start_time
+        if facts.end_s != chart.end_s:
+            facts.end_s, facts.end_utc = chart.end_s, datetime.now(UTC).isoformat()
+        facts.label, facts.chart_start = chart.label, start.isoformat() if start else ""
+        if start and start.tzinfo:
+            facts.start_utc = facts.chart_start = start.astimezone(UTC).isoformat()
 
     def _is_sound(self) -> bool:
         if time.monotonic() - self._checked_at < CHECK_EVERY_S:
@@ -196,6 +243,13 @@ def _prepare(folder: Path) -> None:
             raise MonitorError(f"{folder} holds other files: give the case a new or empty folder.")
         with suppress(OSError):  # Not every file system has owners.
             folder.chmod(0o700)
+
+
+def _remove(folder: Path) -> None:
+    with suppress(OSError):
+        for name in (FILE_NAME, _LOCK_NAME):
+            (folder / name).unlink(missing_ok=True)
+        folder.rmdir()
 
 
 def _unused(folder: Path, pattern: str) -> Iterator[Path]:

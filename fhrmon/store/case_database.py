@@ -9,6 +9,7 @@ from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from fhrmon.chart.chart import Chart, Span
 from fhrmon.chart.events import Event, EventKind
@@ -40,7 +41,13 @@ class Facts:
     """What a case holds beside its chart."""
 
     label: str = ""
+    id: str = field(default_factory=lambda: uuid4().hex)
+    """Tells it from other cases, and says nothing of the patient."""
     start_utc: str = ""
+    end_utc: str = ""
+    """When the chart last grew."""
+    chart_start: str = ""
+    """The chart's time zero: as `start_utc`, or for a file what its header says, if anything."""
     end_s: float = 0.0
     ended: bool = False
     """Whether the user has ended it. Otherwise the next start offers to resume it."""
@@ -54,8 +61,17 @@ class Facts:
 
     @property
     def start_time(self) -> datetime | None:
-        """The moment of time zero, unless damage has taken it."""
-        return datetime.fromisoformat(self.start_utc) if self.start_utc else None
+        """When the case began, unless damage has taken that."""
+        return _parsed(self.start_utc)
+
+    @property
+    def end_time(self) -> datetime | None:
+        """When the chart last grew."""
+        return _parsed(self.end_utc)
+
+
+def _parsed(text: str) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
 
 
 def open_for_writing(folder: Path) -> sqlite3.Connection:
@@ -115,10 +131,11 @@ def read(folder: Path, with_chart: bool = True) -> tuple[Facts, Chart, bool]:
                         _take(name, rows, facts, chart)
                 except DAMAGE:
                     is_whole = False
-        chart.label, chart.start_time = str(facts.label), facts.start_time
+        chart.label, chart.start_time = str(facts.label), _parsed(facts.chart_start)
+        is_whole = is_whole and facts.start_time is not None and facts.end_time is not None
     except DAMAGE:
-        facts.start_utc, is_whole = "", False
-    return facts, chart, is_whole and chart.start_time is not None
+        facts.start_utc, facts.end_utc, is_whole = "", "", False
+    return facts, chart, is_whole
 
 
 def is_sound(folder: Path) -> bool:

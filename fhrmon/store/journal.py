@@ -37,7 +37,8 @@ def _entry(**values: Any) -> str:
 
 def first_entry(info: SourceInfo, offset_s: float) -> str:
     """Describe the source. The header cannot hold every rate exactly."""
-    return _entry(format=FORMAT_VERSION, fs=info.fs, offset_s=offset_s)
+    doubt = {"unit_guessed": True} if info.unit_guessed else {}
+    return _entry(format=FORMAT_VERSION, fs=info.fs, offset_s=offset_s, **doubt)
 
 
 def last_entry(count: int) -> str:
@@ -64,6 +65,7 @@ class Journal:
     """What a recording says about the session that made it. It is empty for other sources."""
 
     fs: float | None = None
+    unit_guessed: bool = False
     end: int | None = None
     changes: list[Change] = field(default_factory=list)
     events: list[tuple[float, EventKind, str]] = field(default_factory=list)
@@ -75,11 +77,11 @@ class Journal:
         return [(time_s, text) for time_s, kind, text in self.events if kind is EventKind.MARK]
 
     def corrected(self, info: SourceInfo) -> SourceInfo:
-        """Give `info` the exact rate that the session had."""
+        """Give `info` the exact rate that the session had, and its doubt about the unit."""
         # A larger difference is the user's own `--fs`.
         if self.fs is not None and math.isclose(self.fs, info.fs, rel_tol=1e-5):
             info = replace(info, fs=self.fs)
-        return info
+        return replace(info, unit_guessed=info.unit_guessed or self.unit_guessed)
 
     def without_settings(self) -> "Journal":
         """Keep only what is true of the signal, for a fresh analysis with other settings."""
@@ -130,7 +132,7 @@ def read_journal(annotations: Iterable[tuple[float, Any, str]], name: str) -> Jo
 
 def _take_entry(journal: Journal, entry: dict[str, Any]) -> None:
     if "format" in entry:
-        journal.fs = float(entry["fs"])
+        journal.fs, journal.unit_guessed = float(entry["fs"]), bool(entry.get("unit_guessed"))
     elif "end" in entry:
         journal.end = int(entry["end"])
     else:

@@ -19,7 +19,7 @@ def open_window(qtbot, themed_app):
     def open_window(source="demo", backend=miniaudio.Backend.NULL, **options):
         options = MonitorOptions(source=str(source), **{"speed": 30.0, **options})
         window = MainWindow(options, speaker=Speaker([backend]))
-        qtbot.addWidget(window)
+        qtbot.addWidget(window, before_close_func=MainWindow.leave)
         window.resize(1366, 700)
         window.show()
         window.start()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from fhrmon.gui.dialogs import Question
+from fhrmon.gui.dialogs import Confirmation, Question
 from fhrmon.gui.source_dialog import SourceDialog
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
@@ -52,6 +52,21 @@ def dialog(window, kind):
 
 def answer(window, text):
     type_in(dialog(window, Question).answer, text)
+
+
+def agree(window, answer):
+    """Give this answer to the question that is open."""
+    click(dialog(window, Confirmation).buttons[answer])
+
+
+def stop(window):
+    click(window.toolbar.run)
+    agree(window, "Stop monitoring")
+
+
+def switch(window, source):
+    click(window.toolbar.source)
+    type_in(dialog(window, SourceDialog).source, str(source))
 
 
 def name_file(window, path):

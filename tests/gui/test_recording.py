@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
+from fhrmon.settings.changes import with_changes
 from tests.gui import rig
 from tests.gui.rig import click, wait_until
 
@@ -22,19 +23,19 @@ def test_a_recording_reopens_with_its_beats_mark_and_settings(open_window, tmp_p
     from_s = rig.snapshot(window).time_s + 3
     click(window.toolbar.mark)
     rig.answer(window, NOTE)
-    click(window.toolbar.tuning)
-    rig.type_in(window.tuning.rows["adaline.taps"].editor, "7")
+    window.monitor.configure(with_changes(window.monitor.settings(), {"adaline.taps": 7}))
     wait_until(lambda: "taps = 7" in rig.log(window))
     wait_until(lambda: rig.snapshot(window).time_s > from_s + 15)
     click(window.toolbar.record)
+    rig.agree(window, "Stop recording")
     wait_until(lambda: window.toolbar.record.text() == "Record…")
     shown = window.monitor.session.fetal.between(from_s, from_s + 10)
-    click(window.toolbar.run)
+    rig.stop(window)
 
     again = open_window()
     rig.open_file(again, path)
-    again.monitor.session.set_speed(np.inf)
     wait_until(lambda: again.banner.badge.text() == "REPLAY\nNOT LIVE")
+    again.monitor.session.set_speed(np.inf)
     rig.wait_for_end(again)
     replayed = again.monitor.session.fetal.between()
     assert len(shown.times) > 15
@@ -48,7 +49,8 @@ def test_a_recording_reopens_with_its_beats_mark_and_settings(open_window, tmp_p
     assert again.monitor.settings().adaline.taps == 7
 
     # The recording's own settings stay behind when another source is chosen.
-    again.monitor.switch("demo", None, None)
+    rig.switch(again, "demo")
+    wait_until(lambda: again.banner.badge.text() == "DEMO\nNOT LIVE")
     assert again.monitor.settings().adaline.taps != 7
 
 

@@ -50,17 +50,17 @@ def test_another_demo_takes_the_place_of_the_first(open_window):
     first = window.monitor.session
     click(window.toolbar.source)
     pick(rig.dialog(window, SourceDialog), "demo:steady-70")
+    wait_until(lambda: window.messages.line.news.text().startswith("demo:steady-70"))
     assert first.wait(0)
-    wait_until(lambda: "demo:steady-70" in window.messages.line.news.text())
     assert rig.fetal_digits(window) == DASHES
     rig.choose(window.toolbar.replay.speed, "30×")
     wait_until(lambda: rig.shows(window.rates.fetal, 65, 75))
 
 
-def test_stop_gives_dashes_and_keeps_the_chart_until_start(open_window):
+def test_stop_gives_dashes_and_keeps_the_chart(open_window):
     window = open_window()
     rig.wait_for_fetus(window)
-    click(window.toolbar.run)
+    rig.stop(window)
     assert rig.fetal_digits(window) == DASHES
     rig.wait_for_end(window)
     assert rig.fetal_digits(window) == window.rates.maternal.digits.text == DASHES
@@ -78,7 +78,7 @@ def test_a_stream_in_the_device_list_is_monitored_live(open_window):
         wait_until(lambda: window.banner.badge.text() == "LIVE")
         assert not window.toolbar.replay.isVisible()
         assert window.chart.view.sheet.watermark == ""
-        window.close()
+        window.leave()
 
 
 def test_each_lead_of_an_amplifier_shows_its_contact_until_it_is_unplugged(open_window):
@@ -113,7 +113,7 @@ def test_a_file_that_cannot_be_read_gets_a_sentence_and_another_try(open_window,
     window = open_window()
     rig.open_file(window, tmp_path / "empty.edf")
     wait_until(lambda: "empty.edf is empty" in rig.problem(window))
-    assert rig.fetal_digits(window) == DASHES
+    rig.wait_for_fetus(window)
     click(window.toolbar.source)
     pick(rig.dialog(window, SourceDialog), "demo:labour")
     wait_until(lambda: not rig.problem(window))
@@ -135,8 +135,7 @@ def test_no_fetal_template_is_left_from_the_source_before(open_window, tmp_path)
     click(window.signals.view_buttons[View.CANCELLER])
     wait_until(lambda: window.signals.template.curve.yData is not None)
     wait_until(lambda: window.signals.template.curve.yData.any())
-    (tmp_path / "empty.edf").touch()
-    rig.open_file(window, tmp_path / "empty.edf")
+    rig.switch(window, "demo:mother-alone")
     wait_until(lambda: not window.signals.template.curve.yData.any())
 
 

@@ -4,7 +4,6 @@ import threading
 
 import numpy as np
 import pytest
-from tests.live.test_publish import subscribe
 
 from drivers.source import Notice, NoticeKind, SourceError
 from fhrmon.chart.events import EventKind
@@ -14,6 +13,7 @@ from fhrmon.live.snapshot import Phase
 from fhrmon.live.threads import RING_S
 from fhrmon.results import State
 from fhrmon.settings.changes import with_changes
+from tests.export.test_publish import subscribe
 from tests.live.rig import PATIENCE_S, alarm, caught_up, logged, wait_until
 
 

@@ -16,6 +16,9 @@ from fhrmon.results import Contact, Output, State
 from fhrmon.settings import Settings
 from fhrmon.settings.changes import value_text
 
+AS_RECORDED = " (as recorded)"
+"""Follows an alarm from a recording's own log. A replay does not log that one again."""
+_SAME_ALARM_S = 2.0
 LEAD_OFF = "off"
 IGNORED = "ignored"
 _BAD_CONTACT = {LEAD_OFF, Contact.FLAT, Contact.RAILED, Contact.MISSING}
@@ -39,7 +42,11 @@ class Findings:
         self.go_on_at(self.chart.end_s)
 
     def _log_alarm(self, time_s: float, text: str) -> None:
-        self.events.add(time_s, EventKind.ALARM, text)
+        stored = self.events.on_chart() if self.chart.not_live else []
+        if not any(
+            e.text == text + AS_RECORDED and abs(e.time_s - time_s) < _SAME_ALARM_S for e in stored
+        ):
+            self.events.add(time_s, EventKind.ALARM, text)
 
     def start_at(self, time_s: float) -> None:
         """Forget everything from `time_s` on, for a replay that continues there."""
@@ -92,7 +99,10 @@ class Findings:
         if set(words) <= {Contact.MISSING, Contact.EXCLUDED, IGNORED}:
             return []  # A gap in the whole stream is no electrode's fault.
         leads = zip(info.labels, words, strict=True)
-        return [label for label, word in leads if word in _BAD_CONTACT]
+        bad = [label for label, word in leads if word in _BAD_CONTACT]
+        if len(bad) > 1 and Contact.GOOD not in words:
+            return ["the reference and the bias, as all leads are off"]
+        return bad
 
     def contact(self, info: SourceInfo) -> tuple[str, ...]:
         """Return one word per label."""

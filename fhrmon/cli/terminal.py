@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from fhrmon.cli.report import elapsed, event_line, source_lines, summary_lines
+from fhrmon.chart.clock import elapsed
+from fhrmon.cli.report import chart_lines, event_line, source_lines
 from fhrmon.cli.stopping import on_enter, stop_requests
 from fhrmon.clinical.alarms import Priority
 from fhrmon.clinical.contractions import contractions_per_10_min
@@ -27,7 +28,7 @@ _STYLES = {
     Priority.MEDIUM: "black on yellow",
     Priority.LOW: "black on cyan",
 }
-_BELL_EVERY_S = {Priority.HIGH: 2.0, Priority.MEDIUM: 10.0, Priority.LOW: 30.0}
+BELL_EVERY_S = {Priority.HIGH: 2.0, Priority.MEDIUM: 10.0, Priority.LOW: 30.0}
 
 
 def run_terminal(options: MonitorOptions) -> Exception | None:
@@ -47,7 +48,7 @@ def run_terminal(options: MonitorOptions) -> Exception | None:
         screen.show_news(session.snapshot())
     final = session.snapshot()
     if final.info:
-        screen.say("Summary", *summary_lines(session.fetal, session.maternal, final.time_s))
+        screen.say("Summary", *chart_lines(session.chart))
     return session.error
 
 
@@ -98,7 +99,7 @@ class Screen:
             hint = [Text("Enter acknowledges.")] if snapshot.sounding else []
             self.status.update(Text("\n").join([Text(rates, "bold"), *alarms, *hint]), refresh=True)
             sounding = snapshot.sounding
-            if sounding and now - self._bell_at >= _BELL_EVERY_S[sounding.priority]:
+            if sounding and now - self._bell_at >= BELL_EVERY_S[sounding.priority]:
                 self._bell_at = now
                 self._console.bell()
         elif now - self._line_at >= _LINE_EVERY_S:

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from PySide6.QtCore import (
     QLoggingCategory,
     QMessageLogContext,
+    Qt,
     QTimer,
     QtMsgType,
     qInstallMessageHandler,
 )
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from fhrmon.gui import theme
 from fhrmon.gui.window import MainWindow
@@ -31,21 +32,32 @@ _STOP_POLL_MS = 100
 def run_window(options: MonitorOptions, stop_requests: Sequence[int] = ()) -> BaseException | None:
     """Monitor in a window until it closes or a stop is requested. Return the first failure."""
     app = application()
-    is_unseen = app.platformName() in _UNSEEN_PLATFORMS
     is_timed = options.duration_s is not None or options.screenshot is not None
-    window = MainWindow(options, closes_by_itself=is_unseen or is_timed)
-    if is_unseen:
-        QLoggingCategory.setFilterRules("default.warning=false")  # Of what only a screen can do.
-        window.resize(*_UNSEEN_SIZE)
-    else:
-        window.fill_screen()
+    window = MainWindow(options, closes_by_itself=is_unseen() or is_timed)
     with _watched(window, stop_requests):
         window.closed.connect(lambda: app.exit())  # Any review windows go too.
-        window.show()
+        show_window(window)
         # Loading the kernels would slow the first drawing down, so it comes second.
         QTimer.singleShot(_FIRST_DRAWING_MS, window.start)
         app.exec()
     return window.monitor.error
+
+
+def is_unseen() -> bool:
+    """Whether windows are drawn with no screen to see them on."""
+    return QApplication.platformName() in _UNSEEN_PLATFORMS
+
+
+def show_window(window: QWidget) -> bool:
+    """Show a window over the whole screen, and say whether there is a screen to see it on."""
+    if is_unseen():
+        QLoggingCategory.setFilterRules("default.warning=false")  # Of what only a screen can do.
+        window.resize(*_UNSEEN_SIZE)
+    else:
+        window.setGeometry(window.screen().availableGeometry())  # There may be no window manager.
+        window.setWindowState(Qt.WindowState.WindowMaximized)
+    window.show()
+    return not is_unseen()
 
 
 def application() -> QApplication:

@@ -37,7 +37,7 @@ class QuickMarks(QWidget):
             name: button(name, partial(self._mark, note), f"Mark: {note}", small=True)
             for name, note in COMMON.items()
         }
-        self.correct = button("Edit…", self._correct, "Correct or withdraw a mark", small=True)
+        self.correct = button("Edit…", self.correct_mark, "Correct or withdraw a mark", small=True)
         self.setLayout(row(*self.buttons.values(), STRETCH, self.correct, spacing=3))
 
     def _mark(self, note: str) -> None:
@@ -46,14 +46,15 @@ class QuickMarks(QWidget):
             self._monitor.session.mark(note)
         self._last = (note, now)
 
-    def _correct(self) -> None:
-        present(CorrectionDialog(self.window(), self._monitor.session))
+    def correct_mark(self, mark: Event | None = None) -> None:
+        """Offer the marks for correction, starting with this one or the latest."""
+        present(CorrectionDialog(self.window(), self._monitor.session, mark))
 
 
 class CorrectionDialog(QDialog):
     """The chart shows the correction, and the log keeps the original."""
 
-    def __init__(self, parent: QWidget, session: Session) -> None:
+    def __init__(self, parent: QWidget, session: Session, first: Event | None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Correct a mark")
         self._session = session
@@ -73,7 +74,9 @@ class CorrectionDialog(QDialog):
         self.setContentsMargins(14, 14, 14, 14)
         self.resize(480, 340)
         self.list.currentRowChanged.connect(self._pick)
-        self.list.setCurrentRow(len(self._marks) - 1)
+        self.list.setCurrentRow(
+            self._marks.index(first) if first in self._marks else len(self._marks) - 1
+        )
 
     @property
     def _mark(self) -> Event:

@@ -121,11 +121,9 @@ class RatesPanel(QWidget):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         """Show both rates. Each takes the colour of an alarm about it."""
-        fetal, maternal = (
-            _alarm_colour(snapshot, each) for each in (_FETAL_ALARMS, _MATERNAL_ALARMS)
-        )
-        self.fetal.show_rate(snapshot.fetal_bpm, snapshot.quality, fetal)
-        self.maternal.show_rate(snapshot.maternal_bpm, snapshot.maternal_quality, maternal)
+        maternal_colour = _alarm_colour(snapshot, _MATERNAL_ALARMS)
+        self.fetal.show_rate(snapshot.fetal_bpm, snapshot.quality, fetal_colour(snapshot))
+        self.maternal.show_rate(snapshot.maternal_bpm, snapshot.maternal_quality, maternal_colour)
         self.state.setText(_state_text(snapshot))
         limits = snapshot.settings.alarms
         changed = "CHANGED " if snapshot.unusual_limits else ""
@@ -138,6 +136,11 @@ class RatesPanel(QWidget):
         for tile in (self.fetal, self.maternal):
             tile.show_rate(None, 0.0)
         self.repaint()
+
+
+def fetal_colour(snapshot: Snapshot) -> str | None:
+    """The colour of the most urgent alarm about the fetal rate, if there is one."""
+    return _alarm_colour(snapshot, _FETAL_ALARMS)
 
 
 def _alarm_colour(snapshot: Snapshot, kinds: tuple[AlarmKind, ...]) -> str | None:

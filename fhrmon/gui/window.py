@@ -72,6 +72,7 @@ class MainWindow(QWidget):
         self.banner = Banner(self.monitor, self.case)
         self.marks = QuickMarks(self.monitor)
         self.chart = ChartPanel()
+        self.chart.mark_clicked.connect(self.marks.correct_mark)
         self.signals = SignalsPanel()
         self.tuning = TuningPanel(self.monitor, self.signals)
         self.log = LogPanel()
@@ -94,7 +95,7 @@ class MainWindow(QWidget):
         halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=6)
         halves.addWidget(upper)
         halves.addWidget(self.signals)
-        halves.setSizes([1100, 900])
+        halves.setSizes([1350, 650])
         middle = row(halves, self.tuning, self.log)
         layout = column(self.banner, self.toolbar, self.messages.box, middle, self.messages.line)
         layout.setStretch(3, 1)
@@ -103,11 +104,6 @@ class MainWindow(QWidget):
         self.tuning.hide()
         self.log.hide()
         self.setFocus()
-
-    def fill_screen(self) -> None:
-        """Take the whole screen, also where there is no window manager to see to it."""
-        self.setGeometry(self.screen().availableGeometry())
-        self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def start(self) -> None:
         """Start monitoring."""
@@ -145,9 +141,8 @@ class MainWindow(QWidget):
         self._show_title(snapshot)
         for event in session.events.since(self._shown_events):
             self._shown_events = event.number
-            self.log.add(event, snapshot)
-            if event.number > session.earlier_events:
-                self.messages.show_event(event, snapshot)
+            self.messages.show_event(event, snapshot)
+        self.log.show_chart(session.chart)
         self.messages.line.show_snapshot(snapshot, self.annunciator.is_mute)
         self.toolbar.show_snapshot(snapshot)
         self.chart.show_session(session, snapshot, self.monitor.not_live())
@@ -162,8 +157,7 @@ class MainWindow(QWidget):
                 is_hers = isinstance(dialog, Question | LimitsDialog | CorrectionDialog)
                 if is_hers or dialog.objectName() == CONFIRMING:
                     dialog.close()
-        self._shown_session, self._shown_events = session, 0
-        self.log.lines.clear()
+        self._shown_session, self._shown_events = session, session.earlier_events
         self.messages.clear()
         self.chart.clear()
 

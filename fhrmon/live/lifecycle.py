@@ -3,7 +3,7 @@
 import math
 import threading
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from drivers.replay import Replay
@@ -20,10 +20,10 @@ from fhrmon.live.opening import OpenSource, open_source
 from fhrmon.live.options import MonitorOptions
 from fhrmon.live.outlets import Outlets
 from fhrmon.live.playback import Playback
-from fhrmon.live.sleep import MAY_SLEEP, BreakMeter, KeepAwake
 from fhrmon.live.snapshot import Phase, Snapshot, Strip
 from fhrmon.live.threads import Threads
 from fhrmon.live.traces import RecentTraces
+from fhrmon.live.watchdog import Watchdog
 from fhrmon.results import Output
 from fhrmon.store.bdf import BdfFile
 
@@ -62,6 +62,7 @@ class Lifecycle:
         self._options = options
         self._shared = shared
         self._findings = shared.findings
+        self._stop_at: int | None = None
         self._given = source
         self._not_live = ""
         self._may_sleep = False
@@ -84,10 +85,13 @@ class Lifecycle:
         if self.phase is not Phase.FAILED:
             self.phase = Phase.ENDED
 
+    @property
+    def _is_in_file(self) -> bool:
+        return self.playback is not None and self._shared.keeping.case is None
+
     def now_s(self) -> float:
         """The present on the chart, which goes on while stopped unless it is a file's own time."""
-        in_file = self.playback is not None and self._shared.keeping.case is None
-        if self.run and (self.phase is Phase.RUNNING or in_file):
+        if self.run and (self.phase is Phase.RUNNING or self._is_in_file):
             return self.run.time_s
         return self._shared.time.now_s()
 
@@ -115,7 +119,11 @@ class Lifecycle:
             f1=playback.f1 if playback else None,
         )
         snapshot = self._shared.keeping.describe(snapshot, run if running else None)
-        return run.describe(snapshot, running) if run else snapshot
+        snapshot = run.describe(snapshot, running) if run else snapshot
+        if running or self._is_in_file:
+            return snapshot
+        latest_s = max((mark.time_s for mark in findings.events.marks()), default=0.0)
+        return replace(snapshot, time_s=max(snapshot.time_s, latest_s))  # A mark made since shows.
 
     @property
     def traces(self) -> RecentTraces:
@@ -267,13 +275,18 @@ class Lifecycle:
     def _supervise(self, run: Threads) -> None:
         run.start()
         self.phase = Phase.RUNNING
-        self._watch(run)
+        shared = self._shared
+        with closing(Watchdog(run, shared.findings, shared.keeping, shared.outlets)) as watchdog:
+            while not run.over and self._seek_to_s is None and not self._stopping.wait(_TICK_S):
+                self._steer_source(run.info)
+                shared.keeping.follow(run)
+                self._check(run, watchdog)
         with self._lock:
             was_stopped = self._stopping.is_set()
             if was_stopped and (run.info.live or self._shared.keeping.case):
                 self._findings.events.add(run.time_s, EventKind.NOTICE, "Monitoring was stopped.")
             run.stop()
-            self._check(run)
+            self._check(run, watchdog)
             if self._seek_to_s is None:
                 self.last_running = self.snapshot()
                 self._shared.time.stop(run.time_s)
@@ -284,34 +297,13 @@ class Lifecycle:
                     self._findings.alarms.clear()
                 self.finished.set()
 
-    def _watch(self, run: Threads) -> None:
-        keeping, breaks = self._shared.keeping, BreakMeter()
-        with ExitStack() as stack:
-            awake = stack.enter_context(closing(KeepAwake())) if run.info.live else None
-            while not run.over and self._seek_to_s is None:
-                time_s = run.time_s
-                if self._stopping.wait(_TICK_S):
-                    break
-                if (break_s := breaks.read()[0]) and (run.info.live or keeping.case):
-                    cause = f"the computer slept or froze for {elapsed(round(break_s))}"
-                    self._findings.alarms.report_past(AlarmKind.INTERRUPTED, cause, time_s)
-                if awake and awake.failed and not self._may_sleep:
-                    self._may_sleep = True
-                    self._findings.events.add(run.time_s, EventKind.NOTICE, MAY_SLEEP)
-                self._steer_source(run.info)
-                keeping.follow(run)
-                self._check(run)
-
     def _steer_source(self, info: SourceInfo) -> None:
         if not info.live:
             self._source.speed, self._source.paused = self.speed, self.paused  # type: ignore[attr-defined]
 
-    def _check(self, run: Threads) -> None:
-        faults = run.faults(speed=self._pace(run.info)[0])
-        not_kept = self._shared.keeping.failure(run.time_s) or self._shared.outlets.write_failure
-        faults[AlarmKind.RECORDING_FAILED] = faults[AlarmKind.RECORDING_FAILED] or not_kept
-        for kind, cause in faults.items():
-            self._findings.alarms.report(kind, cause, run.time_s)
+    def _check(self, run: Threads, watchdog: Watchdog) -> None:
+        watchdog.check(speed=self._pace(run.info)[0])
+        self._may_sleep = watchdog.may_sleep
         if self.playback:
             self.playback.score(run.start_s, run.time_s)
 
@@ -330,8 +322,10 @@ class Lifecycle:
             findings.settings = self.playback.settings_after_seek(
                 findings.settings, last.position, start
             )
+            self.playback.stop_filling()
             findings.start_at(time_s)
             findings.chart.begin(time_s, last.info.name, self._not_live)
+            self.playback.fill_in_before(time_s)
             source = Replay(self.playback.file.recording, self.speed, time_s)
             source.open()
             self.run = self._new_run(source, last.info, start)

@@ -1,12 +1,14 @@
 """What only a replayed file has: a length, logged settings, marks and a live score."""
 
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fhrmon.analysis.findings import Findings
+from fhrmon.analysis.charting import chart_file
+from fhrmon.analysis.findings import AS_RECORDED, Findings
 from fhrmon.analysis.sources import OpenFile
 from fhrmon.chart.events import EventKind
 from fhrmon.chart.scores import TAIL_S, WARM_UP_S, match, within
@@ -18,6 +20,7 @@ from fhrmon.store.reference_marks import find_marks
 
 SCORED_S = 60.0
 """The live F1 looks back this far, so that the effect of a change shows."""
+_FILLED_AT_ONCE_S = 1800.0
 
 
 class Playback:
@@ -30,6 +33,8 @@ class Playback:
         self._origin = origin
         self._origin_s = origin / file.info.fs
         self._scored_at_s = -math.inf
+        self._cancelled = threading.Event()
+        self._adding = threading.Lock()
         reference = self._find_reference()
         self.reference = None if reference is None else reference + self._origin_s
         self._show_stored_events()
@@ -39,7 +44,7 @@ class Playback:
         known = {(event.time_s, event.text) for event in events.on_chart()}  # From a pass before.
         for time_s, kind, text in self.file.journal.events:
             # A replay raises its own alarms too, but not those that came from the amplifier.
-            line = f"{text} (as recorded)" if kind is EventKind.ALARM else text
+            line = text + AS_RECORDED if kind is EventKind.ALARM else text
             at_s = time_s + self._origin_s
             if kind in (EventKind.MARK, EventKind.ALARM) and (at_s, line) not in known:
                 events.add(at_s, kind, line)
@@ -65,6 +70,38 @@ class Playback:
         """Make or undo the logged changes between two samples, and keep the user's own."""
         before, after = (self.file.journal.settings_at(sample) for sample in (left, reached))
         return with_changes(settings, differences(before, after)) if before and after else settings
+
+    def fill_in_before(self, time_s: float) -> None:
+        """Chart in the background what a seek has skipped, the nearest part first."""
+        self._cancelled = threading.Event()
+        arguments = [self._findings.chart.unanalysed(0.0, time_s), self._cancelled]
+        threading.Thread(target=self._fill, args=arguments, name="fill in", daemon=True).start()
+
+    def stop_filling(self) -> None:
+        """From now on nothing more is added."""
+        with self._adding:
+            self._cancelled.set()
+
+    def _fill(self, gaps: list[tuple[float, float]], cancelled: threading.Event) -> None:
+        findings = self._findings
+        try:
+            for first_s, last_s in reversed(gaps):
+                for stop_s in np.arange(last_s, first_s, -_FILLED_AT_ONCE_S).tolist():
+                    part = chart_file(
+                        self.file,
+                        findings.settings,
+                        start_s=max(first_s, stop_s - _FILLED_AT_ONCE_S),
+                        stop_s=stop_s,
+                        not_live="REPLAY",
+                        with_stored=False,
+                        cancelled=cancelled.is_set,
+                    )
+                    with self._adding:
+                        if cancelled.is_set():
+                            return
+                        findings.chart.absorb(part)
+        except Exception as error:
+            findings.fail(findings.chart.end_s, error)
 
     def score(self, started_s: float, time_s: float) -> None:
         """Renew `f1`, once per second of signal."""

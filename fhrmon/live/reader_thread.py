@@ -67,7 +67,7 @@ class Reader:
                 block = self._source.read()
                 if block is None:
                     break
-                if self._info.live and (asleep_s := breaks.read()[1]):
+                if self._info.live and (asleep_s := breaks.read().unseen_s):
                     self._write_gap(round(asleep_s * self._info.fs))
                 self._take_news(block)
                 if len(block.samples):

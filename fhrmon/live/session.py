@@ -65,19 +65,24 @@ class Session:
 
     def go_on(self, options: MonitorOptions, source: Source | OpenSource | None = None) -> None:
         """Continue the chart from the source in `options`, after a gap of the true length."""
-        self.stop()
+        self._let_go()
         self.options, self._findings.settings = options, options.settings
         self._lifecycle = Lifecycle(options, self._shared, source)
         self.start()
 
     def close(self, end_case: bool = False) -> None:
         """Stop, and let go of the case. One that is not ended is offered at the next start."""
-        self.stop()
+        self._let_go()
         self.case_ended = self.case_ended or end_case
         if case := self._keeping.case:
             case.facts.ended = self.case_ended
             case.close()
             self._keeping.failure(self.now_s)
+
+    def _let_go(self) -> None:
+        self.stop()
+        if playback := self._lifecycle.playback:
+            playback.stop_filling()
 
     def take_over(self, other: "Session") -> None:
         """Before the start, move in what a closed session found while this case was waiting."""

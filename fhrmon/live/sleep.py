@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import suppress
+from typing import NamedTuple
 
 SHORTEST_BREAK_S = 3.0
 """A rate is stale after this long, so anything longer is a break in monitoring."""
@@ -30,20 +31,26 @@ class KeepAwake:
         self._closing.set()
 
 
+class Break(NamedTuple):
+    """A time in which the process did not run."""
+
+    whole_s: float
+    unseen_s: float
+    """What the drivers miss of it. Their clock stands still while Linux or macOS sleeps."""
+
+
 class BreakMeter:
     """For a loop that comes round many times a second: how long it has been held up."""
 
     def __init__(self) -> None:
         self._wall_s, self._steady_s = time.time(), time.monotonic()
 
-    def read(self) -> tuple[float, float]:
-        """Return the break since the last call, and the part of it that the drivers cannot see.
-
-        Their clock stands still while Linux or macOS sleeps. Only the time of day goes on.
-        """
+    def read(self) -> Break:
+        """Return the break since the last call. Both its parts are 0 if there was none."""
         wall_s, steady_s = time.time(), time.monotonic()
         seen_s = steady_s - self._steady_s
         unseen_s = wall_s - self._wall_s - seen_s
         self._wall_s, self._steady_s = wall_s, steady_s
         unseen_s = unseen_s if unseen_s >= SHORTEST_BREAK_S else 0.0
-        return (seen_s + unseen_s if seen_s + unseen_s >= SHORTEST_BREAK_S else 0.0), unseen_s
+        whole_s = seen_s + unseen_s
+        return Break(whole_s if whole_s >= SHORTEST_BREAK_S else 0.0, unseen_s)

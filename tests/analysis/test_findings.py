@@ -30,7 +30,7 @@ def test_a_notice_that_keeps_coming_is_logged_every_ten_seconds():
     ("contact", "details"),
     [
         ((Contact.MISSING, Contact.GOOD), ["check a"]),
-        ((Contact.FLAT, Contact.FLAT), ["check a, b"]),
+        ((Contact.FLAT, Contact.FLAT), ["check the reference and the bias, as all leads are off"]),
         ((Contact.MISSING, Contact.MISSING), []),
     ],
 )

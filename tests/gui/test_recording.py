@@ -81,7 +81,7 @@ def test_a_replay_pauses_seeks_and_scores_itself(open_window, tmp_path):
     rig.choose(replay.speed, "30×")
     click(replay.pause)
     rig.wait_for_end(window)
-    assert window.monitor.session.fetal.between().times[0] > 85
+    wait_until(lambda: len(window.monitor.session.fetal.between(20, 80).times) > 120)  # Filled in.
     assert float(window.tuning.f1.text().split()[1].rstrip(",")) > 0.9
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from serial.tools import list_ports
 
+from drivers.brainflow_board import BrainFlowBoard
 from drivers.cyton import STOCK_FS, Cyton
 from drivers.hackeeg import HackEEG
 from drivers.hackeeg_frames import FS as HACKEEG_FS
@@ -80,10 +81,22 @@ def _positive(text: str) -> float:
     return float(text)
 
 
+def _small_number(text: str) -> int:
+    if not 0 < int(text) < 2**16:
+        raise ValueError(text)
+    return int(text)
+
+
 OPTIONS: dict[str, dict[str, Callable[[str], Any]]] = {
     "hackeeg": {"gain": int, "reference": str, "speed": _positive},
     "cyton": {"gain": int, "reference": str, "fs": _positive, "speed": _positive},
     "lsl": {"scale": _positive, "speed": _positive},
+    "brainflow": {
+        **dict.fromkeys(["serial_port", "mac_address", "ip_address", "serial_number"], str),
+        **dict.fromkeys(["ip_port", "ip_protocol", "timeout"], _small_number),
+        **dict.fromkeys(["other_info", "file", "master_board", "config"], str),
+        **dict.fromkeys(["scale", "speed"], _positive),
+    },
 }
 
 
@@ -99,6 +112,8 @@ def device_source(
         if fs is not None:
             raise SourceError("An LSL stream gives its own sample rate: leave out --fs.")
         return LslInlet(address or None, lsl_network, channels=channels, **options)
+    if kind == "brainflow":
+        return BrainFlowBoard(address, fs, channels=channels, **options)
     if not address:
         raise SourceError(f"Give the port too, as in {kind}:PORT; `fhrmon devices` lists them.")
     if kind == "hackeeg":

@@ -39,6 +39,7 @@ class Device(ABC):
     wiring_advice = "see the amplifier's manual for where they belong"
     """On the reference and the bias."""
     is_hardware = True
+    """False for a playback or a made-up signal, which must not be shown as live."""
 
     def __init__(self, speed: float = 1.0, channels: str | None = None) -> None:
         self._speed = speed
@@ -109,6 +110,10 @@ class Device(ABC):
         """Send a notice along with the next block."""
         self._notices.append(Notice(kind, text))
 
+    def on_long_silence(self) -> None:
+        """Make the connection anew."""
+        self._reconnect()
+
     def _chosen_leads(self, info: SourceInfo) -> SourceInfo:
         chosen = choose_channels(info, self._channels)
         if not chosen.used:
@@ -161,7 +166,7 @@ class Device(ABC):
             self._interrupted = True
             self.notify(NoticeKind.STALLED, f"{self._info.name} has stopped sending.")
         if silent_s >= RECONNECT_AFTER_S and self._link is not None:
-            self._reconnect()
+            self.on_long_silence()
 
     def _reconnect(self) -> None:
         old, self._link = self._link, None

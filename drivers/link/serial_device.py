@@ -43,7 +43,7 @@ class SerialDevice(Device):
         self.transcript: deque[tuple[str, bytes]] = deque(maxlen=TRANSCRIPT_LINES)
         """The last that was sent and heard."""
         self._port_name = port
-        self._connected_before = False
+        self._opened_before = False
 
     @abstractmethod
     def start(self, port: SerialPort, inputs: Inputs) -> BoardLink:
@@ -51,18 +51,19 @@ class SerialDevice(Device):
 
     def open_port(self, cancel: threading.Event) -> SerialPort:
         """Take the port, or raise `SourceError` if it is in use."""
+        self._opened_before = True
         return SerialPort(self._port_name, cancel, self.stop_command, self.transcript)
 
     def connect(self, cancel: threading.Event) -> Link:
         """Open the port and start the board."""
+        is_first = not self._opened_before
         port = self.open_port(cancel)
         try:
-            left_streaming = not self._connected_before and port.is_streaming()
+            left_streaming = is_first and port.is_streaming()
             link = self.start(port, self.inputs)
         except BaseException:
             port.close()
             raise
-        self._connected_before = True
         if left_streaming:
             text = f"{link.info.name} was already streaming, so it was stopped and set up anew."
             self.notify(NoticeKind.WARNING, text)

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from drivers import hackeeg, lsl
+from drivers import chip_tests, hackeeg, lsl
 from drivers.discovery import device_source
 from drivers.link import device, serial_port
 from drivers.lsl_library import load_lsl
@@ -110,7 +110,7 @@ def lockstep(feed, protocol, *faults, **setup):
     simulator = Simulator(feed, protocol, parse_faults(faults, protocol), **setup)
     with simulator, pytest.MonkeyPatch.context() as patch:
         clock = Clock(simulator)
-        for module in (device, serial_port, hackeeg, lsl):
+        for module in (device, serial_port, hackeeg, lsl, chip_tests):
             patch.setattr(module, "time", clock)
         patch.setattr(device, "ThreadPoolExecutor", lambda *_: InTurn(clock))
         patch.setattr(device, "RETRY_EVERY_S", 0)

@@ -40,9 +40,9 @@ def ramps(n_samples):
 
 
 @contextmanager
-def playing(feed, protocol, *faults, speed=1.0):
+def playing(feed, protocol, *faults, **setup):
     stop = threading.Event()
-    with Simulator(feed, protocol, parse_faults(faults, protocol), speed=speed) as simulator:
+    with Simulator(feed, protocol, parse_faults(faults, protocol), **setup) as simulator:
         thread = threading.Thread(target=simulator.run, args=[stop])
         thread.start()
         try:

@@ -79,7 +79,7 @@ def find_source(
         if fs is not None:
             raise SourceError("The demo gives its own sample rate: leave out --fs.")
         return Demo(text.partition(":")[2] or "labour", speed), None
-    if device := device_source(text, fs, lsl_network):
+    if device := device_source(text, fs, lsl_network, channels):
         return device, None
     file = open_file(text, fs, channels, logged_settings)
     return Replay(file.recording, speed), file

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fhrmon.settings import Settings
 from fhrmon.stages.conditioning.conditioner import Conditioner
 from fhrmon.stages.hearts.maternal import MaternalTracker
+from fhrmon.stages.interference.canceller import InterferenceCanceller
 from fhrmon.stages.streams import Signal
 
 
@@ -20,10 +21,13 @@ class FrontEnd:
         unit_guessed: bool = False,
     ) -> None:
         self.conditioner = conditioner = Conditioner(raw, fs, settings)
-        self.mother = MaternalTracker(conditioner.leads, conditioner.usable, unit_guessed)
+        self.interference = interference = InterferenceCanceller(
+            conditioner.leads, conditioner.usable
+        )
+        self.mother = MaternalTracker(interference.prompt, conditioner.usable, unit_guessed)
         self.maternal = self.mother.beats
         self.delay_s = conditioner.delay_s + self.mother.delay_s
-        self.wide, self.leads, self.usable = conditioner.wide, conditioner.leads, conditioner.usable
+        self.wide, self.leads, self.usable = conditioner.wide, interference.leads, conditioner.usable
         self.chest: Signal | None = None
         self._selections: list[tuple[Signal, list[int], Signal]] = []
         if chest_leads:
@@ -40,6 +44,7 @@ class FrontEnd:
     def advance(self) -> None:
         """Condition what is new, and look for the mother in it."""
         self.conditioner.advance()
+        self.interference.advance()
         for source, columns, selection in self._selections:
             selection.append(source.window(selection.end, source.end)[:, columns])
         self.mother.advance()

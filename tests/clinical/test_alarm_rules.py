@@ -18,10 +18,10 @@ class Bedside:
         self._rules = SignalAlarms(self.board)
         self._limits = AlarmSettings(**limits)
 
-    def watch(self, seconds, fetal, maternal=80, state=State.TRACKING, bad_leads=()):
+    def watch(self, seconds, fetal, maternal=80, state=State.TRACKING, bad_leads=(), **flags):
         for _ in range(round(4 * seconds)):
             self.time_s += 0.25
-            reading = Reading(self.time_s, fetal, maternal, state, bad_leads)
+            reading = Reading(self.time_s, fetal, maternal, state, bad_leads, **flags)
             self._rules.update(reading, self._limits)
         return self
 
@@ -36,6 +36,8 @@ class Bedside:
         (HIGH, 60, {"fetal": 161}),
         (AlarmKind.SIGNAL_LOSS, 30, {"fetal": None}),
         (AlarmKind.COINCIDENCE, 30, {"fetal": 125, "maternal": 120}),
+        (AlarmKind.LOW_MHR, 60, {"fetal": 140, "maternal": 49}),
+        (AlarmKind.HIGH_MHR, 60, {"fetal": 140, "maternal": 121}),
         (AlarmKind.LEAD_OFF, 5, {"fetal": 140, "bad_leads": ["Left"]}),
     ],
 )
@@ -119,3 +121,17 @@ def test_an_audio_pause_ends_by_itself_or_at_a_new_urgent_alarm():
     assert bedside.watch(21, 140).board.audio_paused_s == 0
     bedside.board.pause_audio(120, 121)
     assert bedside.watch(31, 100).board.audio_paused_s == 0
+
+
+def test_an_acknowledged_urgent_alarm_sounds_again_after_two_minutes():
+    bedside = Bedside().watch(31, 90, bad_leads=["Left"])
+    bedside.board.acknowledge(bedside.time_s)
+    for seconds, expected in ((119, []), (2, [LOW])):
+        alarms = bedside.watch(seconds, 90, bad_leads=["Left"]).board.alarms()
+        assert [alarm.kind for alarm in alarms if not alarm.acknowledged] == expected
+
+
+def test_a_heart_too_fast_to_measure_and_a_stimulator_alarm():
+    bedside = Bedside().watch(61, None, above_range=True, interference=True)
+    details = {alarm.kind: alarm.detail for alarm in bedside.board.alarms()}
+    assert "too fast to measure" in details[HIGH] and AlarmKind.INTERFERENCE in details

@@ -22,7 +22,7 @@ def start(clock):
 
     yield start
     for session in sessions:
-        session.stop()
+        session.close()
 
 
 @pytest.fixture

@@ -68,7 +68,9 @@ class Amplifier:
 def caught_up(session, amplifier):
     """Return the snapshot once the pipeline has taken all that was sent."""
     run = wait_until(lambda: session._lifecycle.run or session.error)
-    wait_until(lambda: session.error or run.worker.position == amplifier.sent)
+    wait_until(
+        lambda: session.error or run.worker.position == round(run.start_s * FS) + amplifier.sent
+    )
     return session.snapshot()
 
 
@@ -77,7 +79,7 @@ def played(source, speed=math.inf, **options):
     session = Session(MonitorOptions(source=str(source), speed=speed, **options))
     session.start()
     assert session.wait(PATIENCE_S)
-    session.stop()
+    session.close()
     return session
 
 

@@ -19,6 +19,7 @@ _FIXES = {
     errno.EISDIR: "give the name of a file",
     errno.EACCES: "check its permissions or choose another place",
     errno.EPERM: "check its permissions or choose another place",
+    errno.EEXIST: "move it, or choose another place",
     errno.EROFS: "choose another place",
     errno.ENOSPC: "free some space or choose another disk",
     errno.EFBIG: "choose another disk",

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fhrmon.cli.analyze import analyze
+from fhrmon.cli.check import check
 from fhrmon.cli.devices import devices
 from fhrmon.cli.evaluate import evaluate
 from fhrmon.cli.monitor import monitor, run_monitor
@@ -39,4 +40,5 @@ app.command()(monitor)
 app.command()(analyze)
 app.command()(evaluate)
 app.command()(simulate)
+app.command()(check)
 app.command()(devices)

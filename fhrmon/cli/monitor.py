@@ -26,7 +26,7 @@ from fhrmon.cli.stopping import stop_requests
 if TYPE_CHECKING:
     from fhrmon.live.options import MonitorOptions
 
-SOURCE_HELP = "A file, demo[:SCENARIO], hackeeg:PORT, cyton:PORT or lsl[:NAME]."
+SOURCE_HELP = "A file, demo[:SCENARIO], hackeeg:PORT, cyton:PORT, lsl[:NAME] or brainflow:BOARD."
 
 
 def monitor(

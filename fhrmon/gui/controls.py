@@ -55,7 +55,7 @@ class Controls:
             self._messages.problem("Not opened. Another source is still opening: try again.")
             return
         lent_port = self._monitor.holds_port_of(options.source)
-        if lent_port:
+        if lent_port or self._monitor.is_over:
             self._monitor.stop()
         self._messages.line.tell(f"Opening {options.source}…")
         on_done = partial(self._opened, options, confirmed, lent_port)

@@ -78,6 +78,7 @@ class Monitor:
 
     def restart(self) -> None:
         """Go on with the same source and the same chart."""
+        self.stop()
         self.session.go_on(self.options)
 
     def close(self, end_case: bool = False) -> None:

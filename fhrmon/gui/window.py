@@ -13,6 +13,7 @@ from fhrmon.gui.case_button import CaseButton
 from fhrmon.gui.chart_panel import ChartPanel
 from fhrmon.gui.controls import Controls
 from fhrmon.gui.dialogs import CONFIRMING, Question, present
+from fhrmon.gui.electrode_panel import ElectrodePanel
 from fhrmon.gui.export_button import ExportButton
 from fhrmon.gui.limits_dialog import LimitsDialog
 from fhrmon.gui.log_panel import LogPanel
@@ -50,7 +51,7 @@ class MainWindow(QWidget):
     ) -> None:
         super().__init__()
         self.rates = RatesPanel()
-        self.monitor = Monitor(options, self.rates.blank, may_ask=not closes_by_itself)
+        self.monitor = Monitor(options, self._before_stop, may_ask=not closes_by_itself)
         self.annunciator = Annunciator(self, speaker or Speaker())
         self._closes_by_itself = closes_by_itself
         self._is_first_try = True
@@ -75,6 +76,7 @@ class MainWindow(QWidget):
         self.chart.mark_clicked.connect(self.marks.correct_mark)
         self.signals = SignalsPanel()
         self.tuning = TuningPanel(self.monitor, self.signals)
+        self.electrodes = ElectrodePanel()
         self.log = LogPanel()
         export = ExportButton(self.monitor, self.messages, lambda: self.chart.paper)
         self.toolbar = Toolbar(
@@ -83,7 +85,11 @@ class MainWindow(QWidget):
             self.messages,
             export,
             self._show_limits,
-            {"Tuning": self._show_tuning, "Log": self.log.setVisible},
+            {
+                "Electrodes": self.electrodes.setVisible,
+                "Tuning": self._show_tuning,
+                "Log": self.log.setVisible,
+            },
         )
 
     def _lay_out(self) -> None:
@@ -96,13 +102,13 @@ class MainWindow(QWidget):
         halves.addWidget(upper)
         halves.addWidget(self.signals)
         halves.setSizes([1350, 650])
-        middle = row(halves, self.tuning, self.log)
+        middle = row(halves, self.electrodes, self.tuning, self.log)
         layout = column(self.banner, self.toolbar, self.messages.box, middle, self.messages.line)
         layout.setStretch(3, 1)
         layout.setContentsMargins(8, 8, 8, 4)
         self.setLayout(layout)
-        self.tuning.hide()
-        self.log.hide()
+        for panel in (self.electrodes, self.tuning, self.log):
+            panel.hide()
         self.setFocus()
 
     def start(self) -> None:
@@ -146,6 +152,8 @@ class MainWindow(QWidget):
         self.messages.line.show_snapshot(snapshot, self.annunciator.is_mute)
         self.toolbar.show_snapshot(snapshot)
         self.chart.show_session(session, snapshot, self.monitor.not_live())
+        if self.electrodes.isVisible():
+            self.electrodes.show_session(session, snapshot)
         if self.tuning.isVisible():
             self.tuning.show_snapshot(snapshot)
 
@@ -160,6 +168,10 @@ class MainWindow(QWidget):
         self._shown_session, self._shown_events = session, session.earlier_events
         self.messages.clear()
         self.chart.clear()
+
+    def _before_stop(self) -> None:
+        self.rates.blank()
+        self.electrodes.end_board_test()  # The next source may need its port.
 
     def _show_title(self, snapshot: Snapshot) -> None:
         parts = filter(None, (snapshot.label, self.monitor.options.source, "fhrmon"))

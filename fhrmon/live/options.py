@@ -12,7 +12,7 @@ class MonitorOptions:
     """The choices of `fhrmon monitor`. The defaults give the demo."""
 
     source: str = "demo"
-    """A file, `demo[:SCENARIO]`, `hackeeg:PORT`, `cyton:PORT` or `lsl[:NAME]`."""
+    """The SOURCE of docs/commands.md: a file, the demo or a device."""
     settings: Settings = field(default_factory=Settings)
     logged_settings: bool = True
     """Whether a recording made by fhrmon replays with its own settings, in place of `settings`."""

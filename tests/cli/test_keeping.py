@@ -40,17 +40,19 @@ def test_after_kill_9_the_same_command_goes_on_with_the_whole_chart(fhrmon):
 
 
 def test_a_frozen_monitor_keeps_its_place_in_time_and_alarms(cases):
-    with playing(open_feed("demo"), "hackeeg") as simulator:
-        with process("monitor", simulator.source, "--headless") as child:
-            assert "NOT RECORDING" in read_until(child, "FHR")
-            began = time.monotonic()
-            child.send_signal(signal.SIGSTOP)
-            time.sleep(4)
-            child.send_signal(signal.SIGCONT)
-            read_until(child, "alarm: *** Monitoring was interrupted")
-            for _ in range(2):
-                line = read_until(child, "FHR").splitlines()[-1]
-            passed_s = time.monotonic() - began
+    with (
+        playing(open_feed("demo"), "hackeeg") as simulator,
+        process("monitor", simulator.source, "--headless") as child,
+    ):
+        assert "NOT RECORDING" in read_until(child, "FHR")
+        began = time.monotonic()
+        child.send_signal(signal.SIGSTOP)
+        time.sleep(4)
+        child.send_signal(signal.SIGCONT)
+        read_until(child, "alarm: *** Monitoring was interrupted")
+        for _ in range(2):
+            line = read_until(child, "FHR").splitlines()[-1]
+        passed_s = time.monotonic() - began
     assert "Monitoring was interrupted (ended)" in line
     assert int(line[5:7]) == pytest.approx(passed_s, abs=2.5)
     assert not list(cases.iterdir())

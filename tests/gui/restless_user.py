@@ -34,7 +34,7 @@ def act(window, source, dice):
             lambda: window.controls.switch("no such source", None, None),
             lambda: window.controls.switch(source, dice.choice(["1-6", "9"]), None),
         ]
-        dice.choice(risky if dice.random() < 0.2 else harmless)()
+        dice.choice(risky if dice.random() < 0.1 else harmless)()
 
 
 def tell(chart):

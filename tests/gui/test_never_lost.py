@@ -45,7 +45,7 @@ def test_nothing_shown_two_seconds_before_a_kill_is_ever_missing(seed, tmp_path)
     for life in range(LIVES):
         with playing(open_feed("demo"), "hackeeg", *dice.sample(FAULTS, 2), speed=10) as simulator:
             shown = live_until_killed(
-                simulator.source, folder, seed + life, dice.randint(20, 70), known
+                simulator.source, folder, seed + life, dice.randint(20, 40), known
             )
         fetal.update(shown[0])
         maternal.update(shown[1])

@@ -146,8 +146,9 @@ def test_a_device_is_monitored_with_no_place_for_its_case_and_kept_once_there_is
     monkeypatch.setenv("FHRMON_CASES", str(folder))
     monkeypatch.setattr("fhrmon.live.keeping.RETRY_S", 0.1)
     session = start(amplifier, keeps_devices=True)
-    shown = monitored(session, amplifier, 15)
-    assert shown.fetal_bpm and shown.not_recording
+    amplifier.send(15)
+    wait_until(lambda: session.snapshot().fetal_bpm and session.snapshot().time_s == 15)
+    assert session.snapshot().not_recording
     wait_until(lambda: alarm(session, AlarmKind.RECORDING_FAILED))
     folder.unlink()
     wait_until(lambda: not session.snapshot().not_recording)

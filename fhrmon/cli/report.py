@@ -3,8 +3,8 @@
 import numpy as np
 
 from drivers.source import Role, SourceInfo
-from fhrmon.chart.chart import Chart, Span
-from fhrmon.chart.clock import elapsed as elapsed
+from fhrmon.chart.chart import Chart
+from fhrmon.chart.clock import elapsed
 from fhrmon.chart.events import Event
 from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical.paper import date_and_clock
@@ -53,13 +53,6 @@ def chart_lines(chart: Chart) -> list[str]:
     ]
     lines += [_row(r.name, f"{r.value} ({r.note})" if r.note else r.value) for r in rows]
     return lines + [f"  {each}" for each in (summary.notice, NO_DIAGNOSIS) if each and rows]
-
-
-def summary_lines(fetal: BeatHistory, maternal: BeatHistory, end_s: float) -> list[str]:
-    """The same for beats that have no chart."""
-    chart = Chart()
-    chart.fetal, chart.maternal, chart.spans = fetal, maternal, (Span(0, end_s),)
-    return chart_lines(chart)
 
 
 def _beats_text(history: BeatHistory) -> str:

@@ -1,5 +1,6 @@
 """The lane above the grid: marks, alarms and changes of settings, where they hide no trace."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -44,6 +45,7 @@ def flags_of(chart: Chart) -> list[Flag]:
     """Return the marks as corrected, the changes of settings and each alarm once, by time."""
     flags: list[Flag] = []
     raised: dict[str, Flag] = {}
+    pauses = [gap for gap in chart.unanalysed(0, math.inf) if gap[1] - gap[0] >= 1]
     for event in chart.events.on_chart():
         if event.kind is EventKind.MARK:
             flags.append(Flag(event, printable(event.text), event.time_s))
@@ -51,14 +53,14 @@ def flags_of(chart: Chart) -> list[Flag]:
             flags.append(Flag(event, "Settings", event.time_s))
         elif ended := _ENDED.match(event.text):
             if flag := raised.pop(ended[1], None):
-                flag.stop_s = min(flag.stop_s, event.time_s)
+                flag.stop_s = event.time_s
         elif alarm := _RAISED.match(event.text):
             stars, title = alarm.groups()
             if earlier := raised.get(title):
                 earlier.stop_s = min(earlier.stop_s, event.time_s)
-            # An alarm that is never logged as ended went with its source.
-            ends_s = (s.stop_s for s in chart.spans if s.start_s <= event.time_s <= s.stop_s)
-            stop_s = max(ends_s, default=event.time_s)
+            # An alarm that is never logged as ended went with its source, or is still up.
+            paused_s = next(from_s for from_s, to_s in pauses if to_s > event.time_s)
+            stop_s = max(event.time_s, paused_s)
             raised[title] = Flag(event, printable(alarm[0]), stop_s, Priority(len(stars)))
             flags.append(raised[title])
     return flags

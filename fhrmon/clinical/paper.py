@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from fhrmon.chart.clock import moment
 from fhrmon.chart.history import BeatSeries
+from fhrmon.clinical.contractions import UTERINE_CAUTION
 from fhrmon.errors import MonitorError
 
 SPEEDS_CM_MIN = (1, 2, 3)
@@ -16,6 +17,7 @@ _BPM_PER_CM = {(50, 210): 20, (30, 240): 30}
 SCALES_BPM = tuple(_BPM_PER_CM)
 NORMAL_BPM = (110, 160)
 UTERINE_LINES = (0, 25, 50, 75, 100)
+UTERINE_TITLE = f"Uterus. {UTERINE_CAUTION}"
 
 # By paper speed, in seconds: light lines, heavy lines and labels.
 _TIME_STEPS_S = {1: (30, 60, 300), 2: (15, 60, 120), 3: (10, 60, 60)}

@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from fhrmon.chart.events import EventKind
-from fhrmon.clinical.contractions import UTERINE_CAUTION
 from fhrmon.clinical.lane import place
-from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, Line, Paper
+from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, UTERINE_TITLE, Line, Paper
 from fhrmon.clinical.sheet import NOT_ANALYSED, NOT_JUDGED, Sheet, Stretch, lagged_episodes
 from fhrmon.clinical.summary import Summary
 from fhrmon.export.fonts import plain_text, shortened, width_cm
@@ -81,7 +80,7 @@ def draw_uterus(axes: Axes, paper: Paper, sheet: Sheet) -> None:
     for each in sheet.contractions:
         axes.hlines(1.5, each.start_s, each.stop_s, _EPISODE, linewidth=1.5)
         axes.vlines(each.peak_s, 0, 6, _EPISODE, linewidth=0.8)
-    axes.text(0.004, 0.92, UTERINE_CAUTION, color=_GREY, size=LABEL_PT, transform=axes.transAxes)
+    axes.text(0.004, 0.92, UTERINE_TITLE, color=_GREY, size=LABEL_PT, transform=axes.transAxes)
 
 
 def _rule(

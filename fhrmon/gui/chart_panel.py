@@ -37,7 +37,7 @@ class ChartPanel(Card):
     def __init__(self, for_review: bool = False) -> None:
         super().__init__()
         self.summary = SummaryBar(for_review)
-        self.view = PaperView(FIRST_PAPER, lane_rows=3 if for_review else 2)
+        self.view = PaperView(FIRST_PAPER)
         self.mark_clicked = self.view.lane.mark_clicked
         self.scroller = PaperScroller(follows=not for_review)
         self.back = button("", self.scroller.reset, "Follow the newest beat (End)", small=True)

@@ -26,6 +26,7 @@ KINDS = {
     "csv": "Rates, uterine trace and log as a table (CSV)",
     "fhr": "Fetal beats (WFDB annotations)",
 }
+_NOT_EXPORTED = "Not exported."
 
 
 class ExportMenu(QPushButton):
@@ -69,7 +70,7 @@ class ExportMenu(QPushButton):
     def _report(self, future: Future[Path]) -> None:
         if error := future.exception():
             self._tell("")
-            self._problem(f"Not exported. {describe(error)}")
+            self._problem(f"{_NOT_EXPORTED} {describe(error)}")
         else:
             self._tell(f"Saved {future.result()}")
 
@@ -82,7 +83,11 @@ class ExportButton(ExportMenu):
             info = monitor.session.snapshot().info
             return Printout(monitor.session.chart, paper()), info.fs if info else USUAL_FS
 
-        super().__init__(subject, messages.line.tell, messages.problem)
+        def tell(news: str) -> None:
+            messages.solved(_NOT_EXPORTED)
+            messages.line.tell(news)
+
+        super().__init__(subject, tell, messages.problem)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         """Follow the session."""

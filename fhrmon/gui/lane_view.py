@@ -58,17 +58,17 @@ class LaneView(QWidget):
             for flag in sorted(self._sheet.flags, key=lambda flag: flag.priority or 0):
                 x, width = self._x(flag.time_s), (flag.stop_s - flag.time_s) * self._pixels_per_s
                 bar = QRectF(x - 1, self.height() - _BAR_PIXELS, max(width, 3), _BAR_PIXELS)
-                painter.fillRect(bar, _colour(flag))
+                painter.fillRect(bar, flag_colour(flag))
             for flag, box in self.boxes:
                 stem = QRectF(self._x(flag.time_s), box.top(), 1, self.height())
-                painter.fillRect(stem, _colour(flag))
+                painter.fillRect(stem, flag_colour(flag))
             for flag, box in self.boxes:
                 self._draw_text(painter, flag, box.adjusted(1, 0, -1, 0))
 
     def _draw_text(self, painter: QPainter, flag: Flag, box: QRectF) -> None:
         is_mark = flag.event.kind is EventKind.MARK
         painter.fillRect(box, QColor(theme.SELECTED if is_mark else theme.CONTROL))
-        painter.setPen(_colour(flag))
+        painter.setPen(flag_colour(flag))
         room = round(box.width()) - 4
         text = self.fontMetrics().elidedText(flag.text, Qt.TextElideMode.ElideRight, room)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
@@ -92,7 +92,8 @@ class LaneView(QWidget):
         event.ignore()  # The paper may be dragged from here too.
 
 
-def _colour(flag: Flag) -> QColor:
+def flag_colour(flag: Flag) -> QColor:
+    """An alarm has the colour of its priority."""
     if flag.priority:
         return QColor(theme.ALARM[flag.priority])
     return QColor(theme.TEXT if flag.event.kind is EventKind.MARK else theme.MUTED)

@@ -7,11 +7,10 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from fhrmon.chart.chart import Chart
 from fhrmon.chart.clock import moment, time_text
-from fhrmon.chart.events import Event, EventKind
+from fhrmon.chart.events import EventKind
 from fhrmon.export.log import Entry, log_of
 from fhrmon.gui.tuning_panel import WIDTH
-from fhrmon.gui.widgets import Card, Label, column, event_text
-from fhrmon.live.snapshot import Snapshot
+from fhrmon.gui.widgets import Card, Label, column
 
 _PREFIXES: dict[str, str] = {EventKind.MARK: "Mark: ", EventKind.FAILURE: "Failure: "}
 
@@ -35,10 +34,6 @@ class LogPanel(Card):
         self._shown: list[_Line] = []
         self._shown_of: tuple[Chart, int] | None = None
         self._newest = 0
-
-    def add(self, event: Event, snapshot: Snapshot) -> None:
-        """Append one event."""
-        self.lines.appendPlainText(event_text(event, snapshot.start_time))
 
     def show_chart(self, chart: Chart) -> None:
         """Follow a chart's log. This costs nothing while there is no news."""

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
-from fhrmon.clinical.contractions import UTERINE_CAUTION
-from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, Grid, Line, Paper
+from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, UTERINE_TITLE, Grid, Line, Paper
 from fhrmon.clinical.sheet import NOT_ANALYSED, NOT_JUDGED, Sheet, Stretch, lagged_episodes
 from fhrmon.clinical.summary import Episode, Summary
 from fhrmon.gui import theme
@@ -160,7 +159,7 @@ class Drawing:
         if frame.uterine.height() > 40:
             painter.setFont(theme.font(11))
             painter.setPen(theme.MUTED)
-            painter.drawText(frame.uterine.adjusted(5, 1, 0, 0), UTERINE_CAUTION)
+            painter.drawText(frame.uterine.adjusted(5, 1, 0, 0), UTERINE_TITLE)
         painter.setFont(usual)
 
     def _summary(self, summary: Summary) -> None:

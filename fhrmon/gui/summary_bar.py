@@ -29,9 +29,9 @@ class SummaryBar(QWidget):
             column(Label(name, theme.MUTED, 11), value, spacing=0)
             for name, value in self.values.items()
         ]
-        layout = row(*cells, column(self.span, self.notice, spacing=0), spacing=16)
-        layout.setStretch(len(cells), 1)
-        self.setLayout(layout)
+        self._row = row(*cells, column(self.span, self.notice, spacing=0), spacing=16)
+        self._row.setStretch(len(cells), 1)
+        self.setLayout(self._row)
         self._shown: Summary | None = None
 
     def show_summary(self, summary: Summary | None, start_time: datetime | None) -> None:
@@ -48,3 +48,4 @@ class SummaryBar(QWidget):
         self.span.setText("  ·  ".join(filter(None, [span, "Not a diagnosis"])))
         self.span.setToolTip(NO_DIAGNOSIS)
         self.notice.setText(summary.notice if summary else "")
+        self._row.activate()  # At once, or a screenshot would cut the figures short.

@@ -1,12 +1,13 @@
 """The proportions of CTG paper, its grid and its line."""
 
-from datetime import datetime
+import time
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 
 from fhrmon.chart.history import BeatSeries
-from fhrmon.clinical.paper import Paper, parse_scale
+from fhrmon.clinical.paper import Paper, date_and_clock, parse_scale
 from fhrmon.errors import MonitorError
 
 
@@ -52,3 +53,15 @@ def test_other_papers_are_refused_with_the_choices():
         Paper(4)
     with pytest.raises(MonitorError, match="50-210 or 30-240"):
         parse_scale("60-200")
+
+
+def test_labels_follow_a_change_of_daylight_saving(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+        time.tzset()
+        start = datetime(2026, 10, 25, 0, 58, 30, tzinfo=UTC)
+        labels = [text for _, text in Paper(3).time_lines(0, 160, start).labels]
+        dates = [date_and_clock(time_s, start) for time_s in (0, 3600)]
+    time.tzset()
+    assert labels == ["02:59", "02:00", "02:01"]
+    assert dates == ["2026-10-25 02:58 CEST", "2026-10-25 02:58 CET"]

@@ -46,5 +46,6 @@ class CounterGaps:
 
 def _steps(numbers: NDArray[np.float64]) -> NDArray[np.int64]:
     """Most counters are one byte. A wider one only goes up, and so is followed exactly."""
-    rises: NDArray[np.int64] = np.diff(np.nan_to_num(numbers).clip(0, 2**53).astype(np.int64))
+    whole = np.nan_to_num(numbers).clip(0, 2**53).astype(np.int64)
+    rises = whole[1:] - whole[:-1]
     return np.where(rises > 0, rises, (rises - 1) % COUNTER_PERIOD + 1)

@@ -27,7 +27,11 @@ class FrontEnd:
         self.mother = MaternalTracker(interference.prompt, conditioner.usable, unit_guessed)
         self.maternal = self.mother.beats
         self.delay_s = conditioner.delay_s + self.mother.delay_s
-        self.wide, self.leads, self.usable = conditioner.wide, interference.leads, conditioner.usable
+        self.wide, self.leads, self.usable = (
+            conditioner.wide,
+            interference.leads,
+            conditioner.usable,
+        )
         self.chest: Signal | None = None
         self._selections: list[tuple[Signal, list[int], Signal]] = []
         if chest_leads:

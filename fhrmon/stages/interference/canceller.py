@@ -27,7 +27,7 @@ class InterferenceCanceller:
     delay_s = (HOP + FITTED) / FS
 
     def __init__(self, leads: Signal, usable: Signal) -> None:
-        self.prompt, self.leads = Signal(leads.columns), Signal(leads.columns, -FITTED)
+        self.prompt, self.leads = Signal(leads.columns), Signal(leads.columns)
         self._source, self._usable = leads, usable
         self._unfinished = Signal(leads.columns)
         self._machines: list[Machine] = []

@@ -74,7 +74,7 @@ def evenest_run(events: Array, now: float) -> tuple[Array, np.ndarray]:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _walk_back(events: Array, last: int, before: int, run: np.ndarray) -> tuple[float, int]:
-    """Fill `run` with the hits of a line that is refitted at each. Return its best odds and length."""
+    """Fill `run` with the hits of a line, refitted at each. Return its best odds and length."""
     run[0, 0], run[1, 0], run[0, 1], run[1, 1] = 0, last, 1, before
     period = events[last] - events[before]
     start, index, count = 0.0, before, 2  # the line gives each tick's age, counted from `last`

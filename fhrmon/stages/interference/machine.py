@@ -54,13 +54,13 @@ class Machine:
     ) -> None:
         self.clock, self.whitener = clock, whitener
         self._leads, self._usable, self._gain = leads, usable, 1.0
-        rows = np.arange(2 * math.ceil((clock.period + FADE) / 2) + 2)[:, np.newaxis]
-        self._fade = _ramp(rows) * _ramp(clock.period + FADE - rows)
+        rows = np.arange(2 * math.ceil((clock.period + FADE) / 2) + 2.0, dtype=float)[:, np.newaxis]
+        self._fade: Array = _ramp(np.minimum(rows, clock.period + FADE - rows))
         self._slope = 2j * np.pi * np.fft.rfftfreq(len(rows))[:, np.newaxis]
         self._next = math.ceil((leads.end + BEFORE - clock.zero) / clock.period)
         self._expected: deque[Cycle] = deque()
         self._n_fitted = 0  # of those
-        self._seen: deque[tuple[int, float, float]] = deque([], int(LONGEST_SPAN / clock.period))
+        self._seen: deque[tuple[int, float, float]] = deque(maxlen=int(LONGEST_SPAN / clock.period))
         """The number, time and weight of each recent pulse that stood out."""
 
         ticks = [clock.tick(number) for number in range(since, self._next)]

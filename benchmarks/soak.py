@@ -15,6 +15,7 @@ from statistics import fmean
 from benchmarks.window_meter import Reading, WindowMeter, frame_ms, judge, parse_size
 from drivers.files import open_recording
 from fhrmon.live.options import MonitorOptions
+from fhrmon.store.cases import read_case
 
 PARTS = 24
 """The run is measured in this many equal parts: hours, at its full length."""
@@ -27,20 +28,28 @@ def main() -> None:
     parser.add_argument("--hours", type=float, default=24)
     parser.add_argument("--source", default="demo")
     parser.add_argument("--record", type=Path, help="also record to this new file (1 GB a day)")
+    parser.add_argument(
+        "--case", type=Path, help="also keep a case in this new folder (1 GB a day)"
+    )
     parser.add_argument("--size", type=parse_size, default=(1920, 1080))
     arguments = parser.parse_args()
 
     total_s = round(3600 * arguments.hours)
     options = MonitorOptions(
-        source=arguments.source, speed=math.inf, duration_s=total_s, record=arguments.record
+        source=arguments.source,
+        speed=math.inf,
+        duration_s=total_s,
+        record=arguments.record,
+        case=arguments.case,
     )
     meter = WindowMeter(options, arguments.size)
     meter.run_to(1)
     print("  hour  × real time  memory MB  frame ms  fetal beats")
     parts = [_run_part(meter, total_s * (part + 1) / PARTS) for part in range(PARTS)]
     meter.session.wait()
-    meter.window.close()
-    judge(_loss_targets(meter, total_s, arguments.record) | _growth_targets(parts))
+    meter.window.leave(end_case=True)
+    targets = _loss_targets(meter, total_s, arguments.record) | _growth_targets(parts)
+    judge(targets | (_case_targets(meter, total_s, arguments.case) if arguments.case else {}))
 
 
 def _run_part(meter: WindowMeter, until_s: float) -> list[Reading]:
@@ -70,6 +79,16 @@ def _loss_targets(meter: WindowMeter, total_s: int, record: Path | None) -> dict
         recorded = open_recording(record).n_samples
         targets[f"{recorded} samples recorded"] = recorded >= due
     return targets
+
+
+def _case_targets(meter: WindowMeter, total_s: int, folder: Path) -> dict[str, bool]:
+    case, shown = read_case(folder), len(meter.session.fetal)
+    leads = [open_recording(path) for _, path in case.leads]
+    kept_s = sum(each.n_samples / each.info.fs for each in leads)
+    return {
+        f"{len(case.chart.fetal)} of {shown} beats in the case": len(case.chart.fetal) == shown,
+        f"{kept_s:.0f} s of leads in the case": kept_s >= total_s,
+    }
 
 
 def _growth_targets(parts: list[list[Reading]]) -> dict[str, bool]:

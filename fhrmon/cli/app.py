@@ -5,10 +5,12 @@ from typing import Annotated
 import typer
 
 from fhrmon.cli.analyze import analyze
+from fhrmon.cli.cases import cases
 from fhrmon.cli.check import check
 from fhrmon.cli.devices import devices
 from fhrmon.cli.evaluate import evaluate
 from fhrmon.cli.monitor import monitor, run_monitor
+from fhrmon.cli.review import review
 from fhrmon.cli.simulate import simulate
 
 app = typer.Typer(
@@ -38,6 +40,8 @@ def _demo(
 
 app.command()(monitor)
 app.command()(analyze)
+app.command()(review)
+app.command()(cases)
 app.command()(evaluate)
 app.command()(simulate)
 app.command()(check)

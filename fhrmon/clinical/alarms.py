@@ -120,7 +120,7 @@ class AlarmBoard:
                 self._log(time_s, replace(alarm, detail=detail).text)
             else:
                 self._raise(Alarm(kind, detail, time_s))
-                self._alarms[kind] = replace(self._alarms[kind], active=False)
+                self._end(self._alarms[kind], time_s)
 
     def _remind(self) -> None:
         """Go by the signal's time and by the clock, as either may stand still or lag."""

@@ -28,6 +28,8 @@ class CaseButton(QPushButton):
         self.label = menu.addAction("Label…", controls.ask_for_label)
         self.new = menu.addAction("New case…", controls.new_case)
         self.end = menu.addAction("End case…", controls.end_case)
+        menu.addSeparator()
+        self.cases = menu.addAction("Review or resume a case…", controls.show_cases)
         self.setMenu(menu)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:

@@ -12,6 +12,7 @@ from drivers.files import MissingRateError
 from fhrmon.chart.clock import elapsed
 from fhrmon.errors import USER_ERRORS, describe
 from fhrmon.gui.background import Job
+from fhrmon.gui.cases_dialog import CasesDialog
 from fhrmon.gui.dialogs import Confirmation, Question, confirm, present
 from fhrmon.gui.monitor import Monitor
 from fhrmon.gui.source_dialog import rate_question
@@ -140,6 +141,10 @@ class Controls:
             f"Start a new case, with an empty chart and the usual alarm limits? {self._what_ends()}"
         )
         asking = confirm(self._window, text, {"Start the new case": begin}, "Label or study ID")
+
+    def show_cases(self) -> None:
+        """List the stored cases."""
+        present(CasesDialog(self._window, self.resume))
 
     def resume(self, folder: Path) -> None:
         """Go on with a case from the list."""

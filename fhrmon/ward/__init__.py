@@ -1,0 +1,1 @@
+"""Beds and the station that shows them, over MQTT. docs/ward.md has the messages."""

@@ -17,10 +17,12 @@ from fhrmon.clinical.paper import Paper
 from fhrmon.errors import MonitorError
 from fhrmon.export.pages import Printout
 from fhrmon.settings import Settings
+from fhrmon.store.case import is_in_use
 from fhrmon.store.case_database import FILE_NAME
 from fhrmon.store.cases import StoredCase, cases_folder, is_case, read_case
 
 AS_SHOWN = "The chart as it was shown."
+STILL_OPEN = "The chart as it was shown so far: a monitor still has this case open."
 AS_RECORDED = "Analysed with the recording's own settings."
 AFRESH = "Analysed afresh from the leads: this is not what was shown."
 DAMAGED = "The case is damaged: parts of this chart may be missing."
@@ -136,11 +138,12 @@ def _of_file(file: OpenFile, choices: Choices) -> Subject:
 def _as_shown(case: StoredCase) -> Subject:
     if case.problem:
         case.chart.spans = tuple(_readable_spans(case.chart))
+    remark = STILL_OPEN if is_in_use(case.folder) else AS_SHOWN
     return Subject(
         name=case.name,
         chart=case.chart,
         leads=StoredLeads(leads_files(case)),
-        remark=DAMAGED if case.problem else AS_SHOWN,
+        remark=DAMAGED if case.problem else remark,
         problems=[case.problem] if case.problem else [],
         case=case,
     )

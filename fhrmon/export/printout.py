@@ -25,12 +25,12 @@ A4_CM = (29.7, 21.0)
 _CM_PER_INCH = 2.54
 _LEFT_CM = (A4_CM[0] - STRIP_CM) / 2
 _HEAD_CM = 2.2
-_LANE_CM, _TIME_LABELS_CM, _UTERINE_CM, _BELOW_STRIP_CM = 1.0, 0.55, 4.0, 0.65
-_LINE_CM = 0.38
-_FOOT_LINES = 7
-_FOOTER_CM = 1.4
+_LANE_CM, _TIME_LABELS_CM, _UTERINE_CM, _BELOW_STRIP_CM = 1.0, 0.55, 4.0, 0.9
+_LINE_CM = 0.35
+_SUMMARY_LINES, _NOTE_LINES = 7, 8
+_FOOTER_CM = 0.95
 _NOTES_LEFT_CM = 16.2
-_LINES_A_COLUMN, _COLUMNS = 42, 3  # on a page that has only notes
+_LINES_A_COLUMN, _COLUMNS = 46, 3  # on a page that has only notes
 _PNG_DPI = 150
 _PNG_PIXELS = 20e6  # a longer recording gets fewer dots per inch, to bound the memory
 _NOT_A_DEVICE = "fhrmon is research software, not a certified medical device."
@@ -38,36 +38,47 @@ _NOTES = "Marks, alarms and settings"
 
 
 def write_pdf(path: Path, printout: Printout) -> None:
-    """Write A4 pages with one strip each. Notes that do not fit beside it get further pages."""
+    """Write A4 pages with one strip each. Notes that do not fit beside theirs follow at the end."""
     check_destination(Path(path))
-    pages: list[tuple[int, list[str], bool]] = []
-    for index, notes in enumerate(printout.notes):
-        pages.append((index, notes[:_FOOT_LINES], True))
-        for first in range(_FOOT_LINES, len(notes), _LINES_A_COLUMN * _COLUMNS):
-            pages.append((index, notes[first : first + _LINES_A_COLUMN * _COLUMNS], False))
+    fitting = [_fitting(notes) for notes in printout.notes]
+    rest = [line for notes, n in zip(printout.notes, fitting, strict=True) for line in notes[n:]]
+    per_page = _LINES_A_COLUMN * _COLUMNS
+    n_strips = len(printout.starts_s)
+    n_pages = n_strips + math.ceil(len(rest) / per_page)
     content = io.BytesIO()
     with PdfPages(content, metadata={"Creator": SIGNATURE}) as pdf:
-        for number, (index, notes, has_strip) in enumerate(pages, 1):
-            page = _Page(printout, index, A4_CM[1])
-            if has_strip:
-                goes_on = len(printout.notes[index]) > _FOOT_LINES
-                page.foot(page.strip(index, _HEAD_CM), notes, goes_on)
+        for index in range(n_pages):
+            if index < n_strips:
+                page = _Page(printout, index, A4_CM[1])
+                notes, count = printout.notes[index], fitting[index]
+                page.foot(page.strip(index, _HEAD_CM), notes[:count], count < len(notes))
             else:
-                page.further_notes(notes)
-            footer = f"Print at actual size.   Page {number} of {len(pages)}"
-            page.text(STRIP_CM, A4_CM[1] - 1.0, footer, ha="right")
+                page = _Page(printout, 0, A4_CM[1])
+                page.further_notes(rest[(index - n_strips) * per_page :][:per_page])
+            footer = f"Print at actual size.   Page {index + 1} of {n_pages}"
+            page.text(STRIP_CM, A4_CM[1] - _FOOTER_CM, footer, ha="right")
             page.render(pdf, format="pdf")
     save(Path(path), content.getvalue())
+
+
+def _fitting(notes: list[str]) -> int:
+    """How many lines go beside a strip, without splitting a note."""
+    count = _NOTE_LINES
+    while 0 < count < len(notes) and notes[count].startswith(" "):
+        count -= 1
+    return count
 
 
 def write_png(path: Path, printout: Printout) -> None:
     """Write one image with the strips one under another."""
     check_destination(Path(path))
     notes = [line for lines in printout.notes for line in lines]
-    foot_cm = _LINE_CM * (1 + max(len(notes), _FOOT_LINES)) + _FOOTER_CM
+    foot_cm = _LINE_CM * (1 + max(len(notes), _NOTE_LINES)) + _FOOTER_CM
     height_cm = _HEAD_CM + len(printout.starts_s) * _strip_height_cm(printout) + foot_cm
     page, top_cm = _Page(printout, 0, height_cm), _HEAD_CM
-    for index in range(len(printout.starts_s)):
+    for index, start_s in enumerate(printout.starts_s):
+        if index:
+            page.text(0, top_cm - 0.1, date_and_clock(start_s, printout.chart.start_time))
         top_cm = page.strip(index, top_cm)
     page.foot(top_cm, notes)
     dpi = min(_PNG_DPI, _CM_PER_INCH * math.sqrt(_PNG_PIXELS / (A4_CM[0] * height_cm)))
@@ -97,11 +108,12 @@ class _Page:
         scales = f"{paper.cm_per_min} cm/min    {paper.bpm_per_cm} bpm/cm"
         self.text(0, 1.95, f"{when}    {scales}", size=8.5)
         for x_cm, name, colour in strip.LEGEND:
-            self.text(9.5 + x_cm, 1.95, name, color=colour)
+            self.text(8.1 + x_cm, 1.95, name, color=colour)
         sources = ", ".join(chart.sources)
         origin = f"{printout.remark} Source: {sources}" if sources else printout.remark
-        self.text(0, height_cm - 1.35, shortened(origin.strip(), STRIP_CM, strip.LABEL_PT))
-        self.text(0, height_cm - 1.0, f"{NO_DIAGNOSIS} {_NOT_A_DEVICE}")
+        origin = shortened(origin.strip(), _NOTES_LEFT_CM - 0.5, strip.LABEL_PT)
+        self.text(0, height_cm - _FOOTER_CM - _LINE_CM, origin)
+        self.text(0, height_cm - _FOOTER_CM, f"{NO_DIAGNOSIS} {_NOT_A_DEVICE}")
 
     def strip(self, index: int, top_cm: float) -> float:
         """Draw the lane and the two panels, and return where they end."""
@@ -119,13 +131,13 @@ class _Page:
         heading = ["Summary of the whole recording", self._printout.summary.notice]
         self.text(0, top_cm, ".  ".join(filter(None, heading)), weight="bold")
         for part, columns_cm in (
-            (rows[:_FOOT_LINES], (0, 2.1, 3.9)),
-            (rows[_FOOT_LINES:], (9.9, 11.4, 12.9)),
+            (rows[:_SUMMARY_LINES], (0, 2.1, 3.9)),
+            (rows[_SUMMARY_LINES:], (9.9, 11.4, 12.9)),
         ):
             for x_cm, cells in zip(columns_cm, zip(*part, strict=True), strict=True):
                 self._lines(x_cm, top_cm, cells)
-        if notes:
-            more = " (more on the next page)" if goes_on else ""
+        if notes or goes_on:
+            more = " (more after the last strip)" if goes_on else ""
             self.text(_NOTES_LEFT_CM, top_cm, f"{_NOTES}{more}", weight="bold")
             self._lines(_NOTES_LEFT_CM, top_cm, notes)
 

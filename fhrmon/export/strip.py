@@ -24,8 +24,8 @@ LEGEND = (
     (0.0, "— Fetal", _FETAL),
     (1.3, "— Maternal", _MATERNAL),
     (3.1, "- - Baseline", _BASELINE),
-    (4.9, "A acceleration   D deceleration, with seconds from contraction's peak", _EPISODE),
-    (13.5, "▲▼ off scale", _FETAL),
+    (4.9, "A acceleration   D deceleration, and its nadir after the contraction's peak", _EPISODE),
+    (14.3, "▲▼ off scale", _FETAL),
 )
 """Each entry with its distance from the first, in centimetres."""
 
@@ -80,7 +80,7 @@ def draw_uterus(axes: Axes, paper: Paper, sheet: Sheet) -> None:
     for each in sheet.contractions:
         axes.hlines(1.5, each.start_s, each.stop_s, _EPISODE, linewidth=1.5)
         axes.vlines(each.peak_s, 0, 6, _EPISODE, linewidth=0.8)
-    axes.text(0.004, 0.92, UTERINE_TITLE, color=_GREY, size=LABEL_PT, transform=axes.transAxes)
+    axes.text(0, -0.075, UTERINE_TITLE, color=_GREY, size=LABEL_PT, transform=axes.transAxes)
 
 
 def _rule(

@@ -36,6 +36,7 @@ class CasesDialog(QDialog):
         self._cases: list[Listed] = []
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
+        self.list.setStyleSheet("QTreeView::item { padding: 5px 10px 5px 2px; }")
         self.list.setHeaderLabels(COLUMNS)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.itemSelectionChanged.connect(self._offer)

@@ -72,8 +72,12 @@ class ChartPanel(Card):
         self.summary.show_summary(None, None)
 
     def show_session(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
-        """Follow a session."""
-        self.show_chart(session.chart, snapshot.time_s, not_live, snapshot.phase is Phase.RUNNING)
+        """Follow a session. Once it has stopped, the paper moves on only to a later mark."""
+        end_s, is_running = snapshot.time_s, snapshot.phase is Phase.RUNNING
+        if not is_running:
+            now_s = session.now_s
+            end_s = max([end_s, *(m.time_s for m in session.events.marks() if m.time_s <= now_s)])
+        self.show_chart(session.chart, end_s, not_live, is_running)
 
     def catch_up(self, session: Session, snapshot: Snapshot, not_live: str) -> None:
         """Show the very latest of a session."""

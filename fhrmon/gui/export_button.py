@@ -80,8 +80,9 @@ class ExportButton(ExportMenu):
 
     def __init__(self, monitor: Monitor, messages: Messages, paper: Callable[[], Paper]) -> None:
         def subject() -> tuple[Printout, float]:
-            info = monitor.session.snapshot().info
-            return Printout(monitor.session.chart, paper()), info.fs if info else USUAL_FS
+            snapshot = monitor.session.snapshot()
+            fs = snapshot.info.fs if snapshot.info else USUAL_FS
+            return Printout(monitor.session.chart, paper(), snapshot.label), fs
 
         def tell(news: str) -> None:
             messages.solved(_NOT_EXPORTED)

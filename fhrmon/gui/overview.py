@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -40,13 +40,13 @@ class Overview(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self._picture = QPixmap()
         self._page_s = (0.0, 0.0)
-        self.show_chart(Chart(), 0.0)
+        self.show_chart(Chart(), 0.0, 0.0)
 
-    def show_chart(self, chart: Chart, length_s: float) -> None:
-        """Draw the chart anew, with room up to `length_s`."""
-        self._chart, self._length_s = chart, max(length_s, 1.0)
-        pauses = np.reshape(unanalysed(chart, 0, chart.end_s), (-1, 2))
-        self._knots_s = np.concatenate([[0], pauses.ravel(), [self._length_s]])
+    def show_chart(self, chart: Chart, length_s: float, end_s: float) -> None:
+        """Draw the chart anew. It may grow to `length_s`, and a pause follows up to `end_s`."""
+        self._chart, self._length_s, self._end_s = chart, max(length_s, 1.0), max(end_s, 1.0)
+        pauses = [*unanalysed(chart, 0, chart.end_s), (self._length_s, self._end_s)]
+        self._knots_s = np.array([0, *np.ravel(pauses), self._end_s])
         widths = np.diff(self._knots_s)
         widths[1::2] = widths[1::2].clip(max=_WIDEST_PAUSE * max(widths[::2].sum(), 1.0))
         self._knots_x = np.cumsum([0, *widths]) / widths.sum() * self.width()
@@ -64,7 +64,7 @@ class Overview(QWidget):
         return np.interp(times_s, self._knots_s, self._knots_x)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.show_chart(self._chart, self._length_s)
+        self.show_chart(self._chart, self._length_s, self._end_s)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.chosen.emit(np.interp(event.position().x(), self._knots_x, self._knots_s))
@@ -91,7 +91,7 @@ class Overview(QWidget):
 
     def _across(self, start_s: float, stop_s: float, top: float, height: float) -> QRectF:
         left, right = self.x_of((start_s, stop_s))
-        return QRectF(left, top, max(right - left, 2), height)
+        return QRectF(min(left, self.width() - 2), top, max(right - left, 2), height)
 
     def _draw_chart(self, painter: QPainter) -> None:
         chart, foot = self._chart, _FLAGS + _RATES
@@ -102,7 +102,7 @@ class Overview(QWidget):
         low, high = y_of(NORMAL_BPM)
         painter.fillRect(0, _FLAGS, self.width(), _RATES + _UTERUS, QColor(theme.BACKGROUND))
         painter.fillRect(QRectF(0, high, self.width(), low - high), QColor(theme.BAND))
-        for gap in unanalysed(chart, 0, self._length_s):
+        for gap in unanalysed(chart, 0, self._end_s):
             draw_hatched(painter, self._across(*gap, _FLAGS, _RATES + _UTERUS), NOT_ANALYSED)
         fetal = chart.fetal.between()
         self._draw_columns(painter, fetal.times, y_of(fetal.bpm), theme.FETAL)
@@ -117,9 +117,9 @@ class Overview(QWidget):
         columns, firsts = np.unique(self.x_of(times_s[known]).astype(int), return_index=True)
         if len(columns):
             tops, feet = (each.reduceat(y[known], firsts) for each in (np.minimum, np.maximum))
-            painter.setPen(colour)
-            lines = zip(columns.tolist(), tops, feet + 0.5, strict=True)
-            painter.drawLines([QLineF(x, top, x, foot) for x, top, foot in lines])
+            width = max(1, math.ceil(self.width() / self._length_s))  # A value each second.
+            for x, top, foot in zip(columns.tolist(), tops, feet, strict=True):
+                painter.fillRect(QRectF(x, top, width, max(1, foot - top)), QColor(colour))
 
     def _draw_times(self, painter: QPainter) -> None:
         """Round times within each part that is drawn to scale."""

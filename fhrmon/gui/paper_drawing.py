@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
-from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, UTERINE_TITLE, Grid, Line, Paper
+from fhrmon.clinical.paper import NORMAL_BPM, UTERINE_LINES, Grid, Line, Paper
 from fhrmon.clinical.sheet import NOT_ANALYSED, NOT_JUDGED, Sheet, Stretch, lagged_episodes
 from fhrmon.clinical.summary import Episode, Summary
 from fhrmon.gui import theme
@@ -94,7 +94,7 @@ class Drawing:
         for stretch in sheet.unanalysed:
             draw_hatched(painter, frame.across(frame.rates, stretch), NOT_ANALYSED)
             draw_hatched(painter, frame.across(frame.uterine, stretch), "")
-        self._titles()
+        self._watermark()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if sheet.summary:
             self._summary(sheet.summary)
@@ -150,16 +150,12 @@ class Drawing:
             if time_s // step_s % every == 0 and x < frame.rates.right() - 18:
                 painter.drawText(QRectF(x - 40, frame.rates.bottom() + 1, 80, 16), _CENTRE, text)
 
-    def _titles(self) -> None:
+    def _watermark(self) -> None:
         painter, frame, usual = self.painter, self.frame, self.painter.font()
         painter.setFont(theme.font(max(10, round(frame.rates.height() / 11)), bold=True))
         painter.setPen(theme.tinted(theme.TEXT, 0.2))
         corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
         painter.drawText(frame.rates.adjusted(0, 4, -12, 0), corner, self.sheet.watermark)
-        if frame.uterine.height() > 40:
-            painter.setFont(theme.font(11))
-            painter.setPen(theme.MUTED)
-            painter.drawText(frame.uterine.adjusted(5, 1, 0, 0), UTERINE_TITLE)
         painter.setFont(usual)
 
     def _summary(self, summary: Summary) -> None:

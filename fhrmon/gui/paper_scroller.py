@@ -64,7 +64,7 @@ class PaperScroller(QScrollBar):
         """Move on or back, and over a pause that would leave the whole paper blank."""
         span_s = self.pageStep()
         start_s = min(max(0.0, self.value() + pages * span_s), self.maximum())
-        for from_s, to_s in self._chart.unanalysed(0, self._chart.end_s):
+        for from_s, to_s in self._chart.unanalysed(0, self.maximum() + span_s):
             if 0 < from_s <= start_s <= to_s - span_s:
                 start_s = to_s - span_s / 2 if pages > 0 else from_s - span_s / 2
         self.setValue(round(start_s))

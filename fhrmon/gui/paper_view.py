@@ -5,15 +5,15 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from fhrmon.chart.chart import Chart
-from fhrmon.clinical.paper import Paper
+from fhrmon.clinical.paper import UTERINE_TITLE, Paper
 from fhrmon.clinical.sheet import Sheet, sheet_of
 from fhrmon.clinical.summary import Summary
 from fhrmon.gui import theme
 from fhrmon.gui.lane_view import ROW_PIXELS, LaneView
 from fhrmon.gui.paper_drawing import Drawing, Frame
 
-_LEFT_MARGIN, _TOP_MARGIN, _BOTTOM_MARGIN = 32, 6, 3
-_TIME_LABELS = 18
+_LEFT_MARGIN, _TOP_MARGIN = 32, 6
+_TIME_LABELS, _CAPTION = 18, 15
 _UTERINE_SHARE = 0.25
 """Less than on paper: its units are relative, and the heart rate needs the height."""
 _PEN_ROOM = 0.02
@@ -39,7 +39,7 @@ class PaperView(QWidget):
         """Where things are drawn, at the present size."""
         top = _TOP_MARGIN + self.lane.n_rows * ROW_PIXELS
         width = self.width() - _LEFT_MARGIN - 1
-        height = self.height() - top - _TIME_LABELS - _BOTTOM_MARGIN
+        height = self.height() - top - _TIME_LABELS - (_CAPTION if self.lane.n_rows else 2)
         rates = QRectF(_LEFT_MARGIN, top, width, round(height * (1 - _UTERINE_SHARE)))
         uterine = rates.translated(0, rates.height() + _TIME_LABELS)
         uterine.setHeight(height - rates.height())
@@ -85,3 +85,8 @@ class PaperView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             Drawing(painter, self.frame, self.sheet).draw(self.cursor_s)
+            if self.lane.n_rows:
+                painter.setClipping(False)
+                painter.setFont(theme.font(11))
+                painter.setPen(theme.MUTED)
+                painter.drawText(_LEFT_MARGIN, self.height() - 3, UTERINE_TITLE)

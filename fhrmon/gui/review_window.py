@@ -123,7 +123,7 @@ class ReviewWindow(QWidget):
         self._grown_at = time.monotonic()
         chart = self.subject.chart
         self._end_s = self.subject.printout(self.chart.paper).end_s
-        self.overview.show_chart(chart, self._end_s)
+        self.overview.show_chart(chart, self.subject.length_s, self._end_s)
         self.log.show_chart(chart)
         ends = (date_and_clock(time_s, chart.start_time) for time_s in (0, self._end_s))
         when = " to ".join(ends) if chart.start_time else f"{elapsed(self._end_s)}, in elapsed time"

@@ -5,7 +5,7 @@ from datetime import datetime
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from fhrmon.clinical.paper import clock
+from fhrmon.clinical.paper import clock, date_and_clock
 from fhrmon.clinical.summary import NO_DIAGNOSIS, WITHHELD, Summary
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import Label, Line, column, row
@@ -19,6 +19,7 @@ class SummaryBar(QWidget):
 
     def __init__(self, for_review: bool = False) -> None:
         super().__init__()
+        self._first_time = date_and_clock if for_review else clock
         names = IN_REVIEW if for_review else AT_THE_BEDSIDE
         self.values = {name: Label(WITHHELD, pixels=17, bold=True) for name in names}
         self.span = Line("", theme.MUTED, 11)
@@ -43,8 +44,10 @@ class SummaryBar(QWidget):
         for name, label in self.values.items():
             label.setText(rows[name].value if rows else WITHHELD)
             label.setToolTip(rows[name].note if rows else "")
-        ends_s = (summary.start_s, summary.stop_s) if summary else ()
-        span = " to ".join(clock(at_s, start_time) for at_s in ends_s)
+        span = ""
+        if summary:
+            first = self._first_time(summary.start_s, start_time)
+            span = f"{first} to {clock(summary.stop_s, start_time)}"
         self.span.setText("  ·  ".join(filter(None, [span, "Not a diagnosis"])))
         self.span.setToolTip(NO_DIAGNOSIS)
         self.notice.setText(summary.notice if summary else "")

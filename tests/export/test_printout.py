@@ -133,4 +133,4 @@ def test_the_png_holds_every_strip_and_replaces_an_earlier_one(tmp_path):
     for end_s in (0, 1500):
         write_png(tmp_path / "ctg.png", Printout(chart_of(steady(140), end_s)))
         heights.append(len(imread(tmp_path / "ctg.png")))
-    assert (heights[1] - heights[0]) / 150 * 2.54 == pytest.approx(14.2, abs=0.05)
+    assert (heights[1] - heights[0]) / 150 * 2.54 == pytest.approx(14.45, abs=0.05)

@@ -137,6 +137,18 @@ def test_the_monitor_charts_what_a_seek_skips_and_never_prints_it_as_lost(open_w
     assert "Signal 9" in pages_of(tmp_path / "long.pdf")[0]
 
 
+def test_at_the_bedside_a_mark_after_stop_is_drawn_and_logged_in_its_place(open_window):
+    window = open_window(speed=1.0)
+    session = window.monitor.session
+    wait_until(lambda: session.chart.end_s > 0.5)
+    session.stop()
+    wait_until(lambda: session.now_s > session.chart.end_s + 0.2)
+    session.mark("later")
+    wait_until(lambda: [mark.text for mark in window.chart.view.sheet.marks] == ["later"])
+    session.mark("earlier", 0.1)
+    wait_until(lambda: 0 <= rig.log(window).find("earlier") < rig.log(window).find("later"))
+
+
 def test_charting_can_be_stopped_and_the_rest_is_then_not_analysed(review, tmp_path):
     record(tmp_path / "long.bdf", 20, repeats=60)
     window = review(tmp_path / "long.bdf")

@@ -28,9 +28,7 @@ def main() -> None:
     parser.add_argument("--hours", type=float, default=24)
     parser.add_argument("--source", default="demo")
     parser.add_argument("--record", type=Path, help="also record to this new file (1 GB a day)")
-    parser.add_argument(
-        "--case", type=Path, help="also keep a case in this new folder (1 GB a day)"
-    )
+    parser.add_argument("--case", type=Path, help="also keep a case in this new folder")
     parser.add_argument("--size", type=parse_size, default=(1920, 1080))
     arguments = parser.parse_args()
 

@@ -38,13 +38,15 @@ def run_terminal(options: MonitorOptions) -> Exception | None:
     screen = Screen(session, console)
     with stop_requests() as requests, screen.status:
         session.start()
+        ends_case = False
         try:
             on_enter(session.acknowledge)
             while not session.wait(_TICK_S) and not requests:
                 screen.refresh()
-        finally:
             # A shutdown or a failure is not the end of her labour, so the case stays open.
-            session.close(end_case=set(requests) <= {signal.SIGINT} and session.error is None)
+            ends_case = set(requests) <= {signal.SIGINT} and session.error is None
+        finally:
+            session.close(ends_case)
         screen.show_news(session.snapshot())
     final = session.snapshot()
     if final.info:

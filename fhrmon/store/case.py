@@ -19,7 +19,7 @@ from fhrmon.chart.events import EventKind
 from fhrmon.errors import MonitorError, describe
 from fhrmon.store import case_database
 from fhrmon.store.case_database import FILE_NAME, Facts
-from fhrmon.store.cases import StoredCase, is_case, list_cases, read_case
+from fhrmon.store.cases import StoredCase, cases_folder, is_case, list_cases, read_case
 
 WRITE_EVERY_S = 0.5
 """Leaves a slow disk time to keep the promise that a crash loses at most 2 s."""
@@ -74,6 +74,7 @@ class Case:
         self._checked_at = time.monotonic()
         self._closing = threading.Event()
         self._writing = threading.Lock()
+        self._made_folder = not folder.exists() or folder.parent == cases_folder()
         _prepare(folder)
         self._lock = _lock(folder)
         try:
@@ -140,7 +141,7 @@ class Case:
                         shutil.move(other.folder / name, path)
                         self.note_leads(path, start_s + later_s)
                 self._write()
-                _remove(other.folder)
+                other._remove()
 
     def close(self) -> None:
         """Write what is left, and let others open the case. See `failure` afterwards."""
@@ -152,7 +153,14 @@ class Case:
             or self.facts.leads
             or self.chart.events.marks()
         ):
-            _remove(self.folder)  # Its source never opened, so it is no case.
+            self._remove()  # Its source never opened, so it is no case.
+
+    def _remove(self) -> None:
+        with suppress(OSError):
+            for name in (FILE_NAME, _LOCK_NAME):
+                (self.folder / name).unlink(missing_ok=True)
+            if self._made_folder:
+                self.folder.rmdir()
 
     def _keep(self) -> None:
         try:
@@ -243,13 +251,6 @@ def _prepare(folder: Path) -> None:
             raise MonitorError(f"{folder} holds other files: give the case a new or empty folder.")
         with suppress(OSError):  # Not every file system has owners.
             folder.chmod(0o700)
-
-
-def _remove(folder: Path) -> None:
-    with suppress(OSError):
-        for name in (FILE_NAME, _LOCK_NAME):
-            (folder / name).unlink(missing_ok=True)
-        folder.rmdir()
 
 
 def _unused(folder: Path, pattern: str) -> Iterator[Path]:

@@ -17,9 +17,11 @@ _FETAL = re.compile(r"\b(f ?e[ck]g|fo?etal|fetus)\b")
 _BOOKKEEPING = re.compile(
     r"accel|gyro|magnet|marker|annot|counter|timestamp|trigger|battery|impedance|resistance"
     r"|\b(acc[xyz]?|time|index|idx|count|packet|package|seq|sequence|events?|marks?|trig|stim|sti"
-    r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|lead ?off|loff)\b"
+    r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|leads? ?off|loff"
+    r"|nseq|cnt|ctr|pkt|digital|dio|button|flags?|checksum|crc|rssi|batt?)\b"
+    r"|^lo( ?(p|m|n|plus|minus|pos|neg|\d))?$"
     r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|[ag] ?[xyz])$"
-    r"|^(digital|other) channel|^other( \d+)?$|\bid$|^(patient|subject)$"
+    r"|^other channel|^other( \d+)?$|\bid$|^(patient|subject)$"
 )
 _OTHER_SIGNAL = re.compile(
     r"resp|rsp\b|toco|pleth|pressure|temperature|doppler"

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from drivers.files.encoding import decode
 from drivers.files.limits import MAX_RECORD_BYTES, check_signal_count
+from drivers.files.recording import unless_placeholder
 from drivers.source import SourceError
 
-BDF_MAGIC = b"\xffBIOSEMI"
 FIELDS_BYTES = 256  # the fixed part of the header, and again for each signal
 _SIGNAL_FIELD_BYTES = {
     "label": 16,
@@ -81,9 +81,10 @@ def read_header(path: Path) -> Header:
     if len(table) < FIELDS_BYTES * n_signals:
         raise SourceError(f"{path.name} is cut off within its header: copy or export it again.")
 
-    sample_bytes = 3 if fixed.startswith(BDF_MAGIC[:1]) else 2
+    all_fields = _signal_fields(table, n_signals)
+    sample_bytes = _sample_bytes(path, fixed, all_fields)
     signals, annotation_places, record_bytes = [], [], 0
-    for fields in _signal_fields(table, n_signals):
+    for fields in all_fields:
         samples = _number(fields["samples"])
         if not (samples.is_integer() and samples >= 0):
             raise SourceError(
@@ -103,7 +104,7 @@ def read_header(path: Path) -> Header:
         )
     return Header(
         recording_field=_text(fixed[88:168]),
-        start_time=_start_time(_text(fixed[168:176]), _text(fixed[176:184])),
+        start_time=_start_time(fixed),
         discontinuous=fixed[195:197] == b"+D",
         n_records=_number(_text(fixed[236:244])),
         record_s=_number(_text(fixed[244:252])),
@@ -113,6 +114,24 @@ def read_header(path: Path) -> Header:
         signals=signals,
         annotation_places=annotation_places,
     )
+
+
+def _sample_bytes(path: Path, fixed: bytes, signals: list[dict[str, str]]) -> int:
+    """3 for BDF and 2 for EDF. Exporters spoil the version field, so the rest has a say."""
+    version = fixed[:8]
+    if version.startswith(b"\xff") or b"BIOSEMI" in version.upper():
+        return 3
+    n_samples = _number(_text(fixed[236:244])) * sum(_number(s["samples"]) for s in signals)
+    data_bytes = path.stat().st_size - FIELDS_BYTES * (1 + len(signals))
+    if data_bytes == 2 * n_samples:
+        return 2
+    is_wide = any(_number(signal["digital_max"]) > 2**16 for signal in signals)
+    if is_wide or fixed[192:].startswith((b"24BIT", b"BDF")):
+        return 3
+    is_named_bdf = path.suffix.lower() == ".bdf"
+    if _text(version) == "0":
+        return 3 if is_named_bdf and data_bytes == 3 * n_samples else 2
+    return 3 if is_named_bdf or data_bytes == 3 * n_samples else 2
 
 
 def _signal_fields(table: bytes, n_signals: int) -> list[dict[str, str]]:
@@ -150,10 +169,13 @@ def _number(text: str) -> float:
     return number if abs(number) < 1e30 else math.nan
 
 
-def _start_time(date: str, time: str) -> datetime | None:
+def _start_time(fixed: bytes) -> datetime | None:
+    if fixed[88:].upper().startswith(b"STARTDATE X "):  # how EDF+ says that it is unknown
+        return None
+    date, time = _text(fixed[168:176]), _text(fixed[176:184])
     try:
         day, month, year, hour, minute, second = map(int, re.findall(r"\d+", f"{date} {time}"))
         century = 1900 if year >= 85 else 2000  # the standard's rule
-        return datetime(century + year, month, day, hour, minute, second)
+        return unless_placeholder(datetime(century + year, month, day, hour, minute, second))
     except ValueError:
         return None

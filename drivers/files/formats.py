@@ -19,7 +19,7 @@ from drivers.source import SourceError
 Reader = Callable[[Path, float | None], Recording]
 
 _BY_FIRST_BYTES: dict[bytes, Reader] = {
-    rb"\xffBIOSEMI|0 {7}[^\r\n]{160}\d\d\D\d\d\D": open_edf,
+    rb".?BIOSEMI|0 {7}[^\r\n]{160}\d\d\D\d\d\D": open_edf,
     rb"MATLAB \d\.\d MAT-file": open_matlab,
     rb"XDF:": open_xdf,
     rb"\x93NUMPY": open_npy,
@@ -59,6 +59,8 @@ def open_recording(path: str | PathLike[str], fs: float | None = None) -> Record
 def _locate(path: Path) -> Path:
     """The file itself, or the header of the WFDB record that it names or belongs to."""
     if path.is_file():
+        if path.suffix.lower() == ".info":
+            path = sibling(path, f"{path.stem}.mat") or path
         header = path.suffix.lower() in (".dat", ".mat") and sibling(path, f"{path.stem}.hea")
         return header if header and _belongs_to(path, header) else path
     if header := sibling(path, f"{path.name}.hea"):

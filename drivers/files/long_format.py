@@ -18,7 +18,7 @@ _LEAD_NAME = re.compile(r"(ch|chan|channel|kanal|lead|electrode|sensor|signal|va
 def refuse_names_in_turn(path: Path, text_columns: Sequence[Sequence[str]]) -> None:
     """Refuse a table with a column of text that cycles through a few names."""
     if any(map(_takes_turns, text_columns)):
-        raise _refusal(path)
+        raise taking_turns(path)
 
 
 def refuse_numbers_in_turn(
@@ -31,7 +31,7 @@ def refuse_numbers_in_turn(
         if could_number_leads or _LEAD_NAME.fullmatch(words_of(name)):
             numbers = column[np.isfinite(column)]
             if np.all((numbers >= 0) & (numbers % 1 == 0)) and _takes_turns(numbers):
-                raise _refusal(path)
+                raise taking_turns(path)
 
 
 def _takes_turns(column: ArrayLike) -> bool:
@@ -45,7 +45,8 @@ def _takes_turns(column: ArrayLike) -> bool:
     return bool(followers.max(axis=1).sum() > 0.8 * len(codes))
 
 
-def _refusal(path: Path) -> SourceError:
+def taking_turns(path: Path) -> SourceError:
+    """The refusal of such a table."""
     return SourceError(
         f"In {path.name} the leads take turns, with one value in each row: "
         "save it with a column for each lead."

@@ -55,22 +55,34 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, NDArray]]:
                 yield from _flattened(key, inner)
     elif isinstance(value, list) or np.asarray(value).dtype.kind == "O":
         cells = value if isinstance(value, list) else list(np.ravel(value))
-        if all(isinstance(cell, str) for cell in cells):
-            yield name, np.array(cells, dtype=str)
+        if all(isinstance(cell, str) or _is_empty(cell) for cell in cells):
+            yield name, np.array([cell if isinstance(cell, str) else "" for cell in cells], str)
+        elif all(isinstance(cell, int | float) for cell in cells):
+            yield name, np.array(cells)
+        elif all(isinstance(cell, dict) for cell in cells):
+            # An array of structs: one list for each field, such as the labels of the leads.
+            for key in cells[0]:
+                yield from _flattened(key, [cell.get(key) for cell in cells])
         else:
             for cell in cells:
-                if isinstance(cell, dict | np.ndarray):
+                if isinstance(cell, dict | list | np.ndarray):
                     yield from _flattened(name, cell)
     else:
         yield name, np.asarray(value)
+
+
+def _is_empty(cell: Any) -> bool:
+    return isinstance(cell, np.ndarray) and not cell.size
 
 
 def _load_hdf5(path: Path) -> Variables:
     """Version 7.3 is HDF5, with text as numbers and cells as references."""
     import h5py
 
-    def text(dataset: Any) -> str:
-        return "".join(map(chr, np.ravel(dataset[()])))
+    def texts(dataset: Any) -> list[str]:
+        """A matrix of characters is stored with a text in each column."""
+        codes = dataset[()]
+        return ["".join(map(chr, row)) for row in codes.reshape(len(codes), -1).T]
 
     def is_text(dataset: Any) -> bool:
         return dataset.attrs.get("MATLAB_class") == b"char"
@@ -84,9 +96,9 @@ def _load_hdf5(path: Path) -> Variables:
         for name, dataset in datasets.items():
             if name.startswith("#"):  # the contents of cells
                 continue
-            value = text(dataset) if is_text(dataset) else dataset[()]
+            value = texts(dataset) if is_text(dataset) else dataset[()]
             if h5py.check_ref_dtype(dataset.dtype):
                 cells = [file[reference] for reference in np.ravel(value)]
-                value = [text(cell) for cell in cells if is_text(cell)]
+                value = ["".join(texts(cell)) for cell in cells if is_text(cell)]
             variables.append((name.rpartition("/")[2], np.asarray(value)))
         return variables

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from drivers.files.table import UNIX_TIMES_S, Table
+from drivers.files.columns import UNIX_TIMES_S
+from drivers.files.table import Table
 from drivers.leads import words_of
 
 # BrainFlow writes a packet number, the leads, other sensors, a Unix time and a marker. Only the
@@ -30,7 +31,8 @@ def name_columns(table: Table, preamble: list[str]) -> None:
 
     if from_gui:
         n_signals = table.labels.count("") - np.count_nonzero(is_unix_time) - 1
-        n_leads = next((count for count in _GUI_LEADS if count <= n_signals), int(n_signals))
+        stated = map(int, re.findall(r"Number of channels = (\d{1,3})\b", "\n".join(preamble)))
+        n_leads = next((n for n in (*stated, *_GUI_LEADS) if n <= n_signals), int(n_signals))
     elif (
         is_unix_time[-2:].any() and (time_column := int(is_unix_time.argmax())) in _BRAINFLOW_LEADS
     ):

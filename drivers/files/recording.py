@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime, time
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -84,6 +85,12 @@ def skipping(n_samples: int, pieces: Iterator[Samples]) -> Iterator[Samples]:
         if n_samples < len(piece):
             yield piece[max(0, n_samples) :]
         n_samples -= len(piece)
+
+
+def unless_placeholder(start: datetime) -> datetime | None:
+    """None for what stands in for an unknown start: New Year at midnight, or an era's first day."""
+    is_new_year = (start.month, start.day) == (1, 1)
+    return None if is_new_year and (start.year <= 1985 or start.time() == time()) else start
 
 
 def warn_once(warnings: list[str], text: str) -> None:

@@ -9,11 +9,20 @@ from drivers.files.columns import is_unit
 from drivers.files.encoding import open_text
 from drivers.files.openbci import name_columns
 from drivers.files.recording import Recording, cut_off_warning
+from drivers.files.stated_rate import stated_rate
 from drivers.files.table import Table, chunks_of, open_table
 from drivers.files.text_cells import is_comment
-from drivers.files.text_header import is_numbering, labels_and_units, stated_rate, stated_unit
+from drivers.files.text_header import (
+    is_numbering,
+    known_names,
+    labels_and_units,
+    stated_unit,
+    unfit_labels,
+)
 from drivers.files.text_layout import Content, Layout, find_layout, no_samples
+from drivers.files.text_lists import listed_labels
 from drivers.files.text_rows import Rows
+from drivers.leads import is_bookkeeping, stated_role
 from drivers.source import SourceError
 
 LOADED_BYTES_PER_CHARACTER = 16  # while a row of text is parted into cells
@@ -24,23 +33,35 @@ def open_delimited(path: Path, given_fs: float | None) -> Recording:
     layout = find_layout(path)
     leads_are_rows = len(layout.contents) > limits.MAX_SIGNALS
     table = _table_of_rows(path, layout) if leads_are_rows else _table_of_columns(path, layout)
-    table.stated_fs = stated_rate(layout.preamble, layout.dialect)
+    table.stated_fs = stated_rate(layout.preamble, "." if layout.dialect.delimiter == "," else ".,")
     if shared_unit := stated_unit(layout.preamble):
         table.shared_unit = shared_unit
     return open_table(table, given_fs)
 
 
 def _table_of_columns(path: Path, layout: Layout) -> Table:
-    labels, units = labels_and_units(path, layout.preamble, layout.dialect, len(layout.contents))
+    labels, units = labels_and_units(layout.preamble, layout.dialect, len(layout.contents))
+    listed = list(layout.serial.labels) if layout.serial else []
+    listed = listed or listed_labels(layout.preamble)
+    if not any(labels):
+        listed = listed or unfit_labels(layout.preamble, layout.dialect)
+    elif not known_names(listed) or any(map(_names_a_role, labels)):
+        listed = []  # the row above the columns says as much
     for column, content in enumerate(layout.contents):
         if content is Content.CLOCK:
             labels[column], units[column] = "time", "s"
         elif content is Content.TEXT:
             labels[column], units[column] = "notes", ""
     rows = Rows(path, layout, warnings=[])
-    table = Table(path, labels, units, rows.chunks, rows.estimate(), warnings=rows.warnings)
+    table = Table(
+        path, labels, units, rows.chunks, rows.estimate(), listed=listed, warnings=rows.warnings
+    )
     name_columns(table, layout.preamble)
     return table
+
+
+def _names_a_role(label: str) -> bool:
+    return stated_role(label) is not None and not is_bookkeeping(label)
 
 
 def _table_of_rows(path: Path, layout: Layout) -> Table:

@@ -13,6 +13,11 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]\b|[A-Z/0]{3,8}[!?])")
 _MISSING = re.compile(
     rf"[-–—?.]*|[-+]?(nan|inf(inity)?)|n/?a|null|none|missing|{_SPREADSHEET_ERROR.pattern}", re.I
 )
+_LOSS_MARK = re.compile(
+    r"[!?*]{1,3}|\W*(ovf|overflow|err(or)?|lo[-+]?|off|(leads?|electrodes?)[ _-]?off( \w+)?)\W*",
+    re.I,
+)
+_REMARK = re.compile(r"(?<=\S)\s+(?=#|//)")
 _CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,4}):)?(\d{1,4}):(\d\d)(?:[.,:](\d+))?(?![\d:])")
 _DATE_WORD = r"(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|day)"
 _AROUND_CLOCK = re.compile(rf"([-+\d/.: TZ\[\]]|, |{_DATE_WORD}[a-z]{{0,6}}\b|[AP]M|UTC)*", re.I)
@@ -27,7 +32,7 @@ _NUMBER = {
 _ACCOUNTANTS_NEGATIVE = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
 _QUOTED_OR_WORD = re.compile(r"\"[^\"]*\"|'[^']*'|\S+")
 # A spreadsheet takes a row parted by spaces for one cell, which it quotes or adds cells to.
-_SPREADSHEET_WRAPPING = re.compile(r'^"(?=[-+.\deE ]+")|(?<=\d)"?[,;]+(?=\s*$|[^\W\d])')
+_SPREADSHEET_WRAPPING = re.compile(r'^"(?=[-+.\deE ]+")|(?<=\d)"?[,;]+(?=\s|$|[^\W\d])')
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,17 @@ def is_comment(line: str) -> bool:
     """Whether a line is a comment. A spreadsheet's `#N/A` is a missing sample."""
     text = line.lstrip(' \t"')
     return text.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(text)
+
+
+def is_loss_mark(text: str) -> bool:
+    """Whether this is what a board prints in place of a sample, such as `!` or `Leads off`."""
+    return bool(_LOSS_MARK.fullmatch(text.strip()))
+
+
+def without_remark(line: str) -> str:
+    """The line up to a comment that follows its samples."""
+    starts = (match for match in _REMARK.finditer(line) if is_comment(line[match.end() :]))
+    return next((line[: match.start()] for match in starts), line)
 
 
 def usual_width(rows: list[list[str]]) -> int:

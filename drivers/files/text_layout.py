@@ -14,16 +14,19 @@ from drivers.files.text_cells import (
     clock_seconds,
     find_dialect,
     is_comment,
+    is_loss_mark,
     is_missing,
     is_number,
     usual_width,
+    without_remark,
 )
 from drivers.files.text_doubts import (
     refuse_unclear_thousands,
     refuse_units_in_cells,
-    resolve_single_comma,
+    resolve_commas,
 )
 from drivers.files.text_header import is_numbering
+from drivers.files.text_serial import SerialLog, find_serial_log
 from drivers.source import SourceError
 
 HEAD_CHARACTERS = 2**20
@@ -55,6 +58,7 @@ class Layout:
     """The decimals that every row ends with, or 0 if they vary."""
     preamble: list[str]
     """The lines before the first row of samples."""
+    serial: SerialLog | None
 
     def values(self, cells: list[str]) -> list[float | None]:
         """Each cell as a number: NaN if it is missing or mere text, None if it is out of place."""
@@ -75,12 +79,15 @@ def find_layout(path: Path) -> Layout:
     lines = head.split("\n")
     numeric = (at for at, line in enumerate(lines) if re.search(r"\d", line))
     lines = lines[: next(islice(numeric, HEAD_LINES, None), len(lines))]
-    sample = _sample(lines)
-    is_binary = head.count("\0") > LARGEST_SHARE_OF_NULS * len(head)
-    dialect = None if is_binary else find_dialect(sample)
+    if head.count("\0") > LARGEST_SHARE_OF_NULS * len(head):
+        raise no_samples(path)
+    if serial := find_serial_log(path, _sample(lines)):
+        lines = [serial.plain(line).rstrip("\n") for line in lines]
+    sample = [without_remark(line) for line in _sample(lines)]
+    dialect = Dialect(None) if serial and sample else find_dialect(sample)
     if dialect is None:
         raise no_samples(path)
-    dialect = resolve_single_comma(path, dialect, lines, sample)
+    dialect = resolve_commas(path, dialect, lines, sample)
 
     rows = [dialect.split(line) for line in sample]
     width = usual_width(rows)
@@ -98,7 +105,7 @@ def find_layout(path: Path) -> Layout:
     refuse_units_in_cells(path, columns)
     refuse_names_in_turn(path, [columns[at] for at, c in enumerate(contents) if c is Content.TEXT])
     decimals = {count_decimals(cell) for cell in columns[-1]}
-    layout = Layout(dialect, contents, decimals.pop() if len(decimals) == 1 else 0, [])
+    layout = Layout(dialect, contents, decimals.pop() if len(decimals) == 1 else 0, [], serial)
     return replace(layout, preamble=lines[: _first_samples(lines, layout)])
 
 
@@ -151,16 +158,38 @@ def _has_label(lines: list[str], dialect: Dialect, columns: list[tuple[str, ...]
 
 def _first_samples(lines: list[str], layout: Layout) -> int:
     """The position of the first row of samples among the lines."""
-    rows = ((at, layout.dialect.split(line)) for at, line in enumerate(lines))
+    rows = ((at, layout.dialect.split(without_remark(line))) for at, line in enumerate(lines))
     filled = [(at, cells) for at, cells in rows if any(cells) and not is_comment(lines[at])]
     # Numbers above a row of labels, such as a year or a gain, belong to the header.
     early = enumerate(filled[:EARLY_LINES])
     last_labels = max((n for n, (_, cells) in early if _is_labels(cells, layout)), default=0)
-    for (at, cells), (_, following) in pairwise(filled[last_labels:]):
+    rest = filled[last_labels:]
+    for n, ((at, cells), (_, following)) in enumerate(pairwise(rest)):
         is_units = set(cells) == {"-"} and set(following) != {"-"} and at > 0
-        if _is_samples(cells, layout) and not is_units:
+        if is_loss_mark(lines[at]) and (at or lines[at] == lines[at + 1]):
             return at
+        if _is_samples(cells, layout) and not is_units:
+            later = [row for _, row in rest[n + 1 :]]
+            if len(later) < EARLY_LINES or not _is_about_columns(cells, later, layout):
+                return at
     return len(lines)
+
+
+def _is_about_columns(cells: list[str], later: list[list[str]], layout: Layout) -> bool:
+    """Whether a first row holds counts or gains: whole numbers, far from those below them."""
+    filled = {column: cell for column, cell in enumerate(cells) if cell}
+    if not all(re.fullmatch(r"[1-9]\d{0,11}", cell) for cell in filled.values()):
+        return False
+    if 0 not in filled and len(filled) > 1 and len(set(filled.values())) == 1:
+        return True  # the same for each lead, and nothing for the time
+    rows = [layout.values(row) for row in later]
+    for column, cell in filled.items():
+        below = (row[column] for row in rows if len(row) > column)
+        values = [value for value in below if value is not None and not math.isnan(value)]
+        low, high = min(values, default=-math.inf), max(values, default=math.inf)
+        if 2 * low - high <= int(cell) <= 2 * high - low:
+            return False
+    return True
 
 
 def _is_labels(cells: list[str], layout: Layout) -> bool:
@@ -169,7 +198,7 @@ def _is_labels(cells: list[str], layout: Layout) -> bool:
 
 
 def _is_samples(cells: list[str], layout: Layout) -> bool:
-    if is_numbering(cells) or len(cells) < len(layout.contents) / 2:
+    if is_numbering(cells) or cells[0].endswith("=") or len(cells) < len(layout.contents) / 2:
         return False
     values = layout.values(cells)
     has_value = any(value is not None and not math.isnan(value) for value in values)

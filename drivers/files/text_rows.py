@@ -13,14 +13,26 @@ import numpy as np
 from drivers.files.encoding import open_text
 from drivers.files.recording import cut_off_warning, warn_once
 from drivers.files.table import CHUNK_ROWS, HEAD_CHUNKS, finite_or_nan
-from drivers.files.text_cells import clock_seconds, is_comment
+from drivers.files.text_cells import (
+    clock_seconds,
+    is_comment,
+    is_loss_mark,
+    is_missing,
+    is_number,
+    without_remark,
+)
 from drivers.files.text_layout import Content, Layout, count_decimals
 from drivers.source import Samples
 
 MAX_LINE_CHARACTERS = 2**15  # 64 for each of the most columns allowed
 MOST_SPACING_LINES = 2  # in a file of one column, a longer run of blank lines is a gap
 _EMPTY_CHARACTERS = ' \t\n,;|"\0\x1a'
-_SUMMARY = re.compile(r"(grand )?total|sum(me)?|gesamt|mean|average|mittelwert", re.IGNORECASE)
+_NO_SAMPLE = re.compile(
+    r"((grand )?total|sum(me)?|gesamt|mean|average|mittelwert|median|(min|max)(imum)?|std|sd):?"
+    r"|.*=",
+    re.IGNORECASE,
+)
+_WORDS_OR_RULE = re.compile(r"[^\W\d]{3}|(\W)\1{3}")
 
 Line = tuple[int, str]
 
@@ -54,6 +66,7 @@ class Rows:
         missing_row = (self.layout.dialect.delimiter or " ").join(["nan"] * width) + "\n"
         n_blank = n_empty = 0
         for number, line in islice(lines, len(self.layout.preamble), None):
+            line = self.layout.serial.plain(line) if self.layout.serial else line
             if not line.strip(_EMPTY_CHARACTERS):
                 if self._has_cells(line):
                     n_empty += 1
@@ -85,7 +98,7 @@ class Rows:
         if dialect.decimal == ",":
             if dialect.delimiter == "," or any("." in line for line in lines):
                 return None
-            lines = [line.replace(",", ".") for line in lines]
+            lines = [line.replace(", ", " ").replace(",", ".") for line in lines]
         rows = self._load(lines)
         if rows is None and dialect.delimiter:
             rows = self._load(_with_missing_as_nan(lines, dialect.delimiter))
@@ -112,27 +125,40 @@ class Rows:
             return None
 
     def _parse_carefully(self, batch: list[Line]) -> Samples:
-        rows = [row for number, line in batch if (row := self._row(number, line)) is not None]
+        texts = ["", *(line.strip() for _, line in batch), ""]
+        found = (
+            self._row(number, line, is_repeated=texts[at + 1] in (texts[at], texts[at + 2]))
+            for at, (number, line) in enumerate(batch)
+        )
+        rows = [row for row in found if row is not None]
         return np.array(rows, dtype=np.float64).reshape(-1, len(self.layout.contents))
 
-    def _row(self, number: int, line: str) -> list[float] | None:
+    def _row(self, number: int, line: str, is_repeated: bool) -> list[float] | None:
         """The values of one line. None for a line that is no sample, such as a comment."""
-        cells, width = self.layout.dialect.split(line), len(self.layout.contents)
-        if is_comment(line) or not cells or _SUMMARY.fullmatch(cells[0]):
+        cells, width = self.layout.dialect.split(without_remark(line)), len(self.layout.contents)
+        if is_comment(line) or not cells or _NO_SAMPLE.fullmatch(cells[0]):
             return None
         values = self.layout.values(cells)
-        if None in values and all(value is None or math.isnan(value) for value in values):
-            return None  # a repeated header or a closing remark
+        has_number = any(value is not None and not math.isnan(value) for value in values)
+        if None in values and not has_number and self._is_message(line, is_repeated):
+            return None
 
+        extra = next(filter(None, cells[width:]), "")
         # Between spaces, there is no telling which cell a short row lacks.
         is_short = len(cells) < width and self.layout.dialect.delimiter is None
-        if is_short or any(cells[width:]):
+        if is_short or is_number(extra) or (extra and is_missing(extra)):  # words are a remark
             self._warn(number, f"has {len(cells)} cells instead of {width}")
-            values = []
+            values = values[: self.layout.contents[0] is Content.CLOCK]
         elif None in values:
             self._warn(number, f"has {cells[values.index(None)][:20]!r} for a number")
         values += [None] * (width - len(values))
         return [math.nan if value is None else value for value in values]
+
+    def _is_message(self, line: str, is_repeated: bool) -> bool:
+        """A line without numbers stands for a sample, unless it is the header or a lone remark."""
+        if line.strip() in map(str.strip, self.layout.preamble):
+            return True
+        return bool(_WORDS_OR_RULE.search(line)) and not (is_repeated or is_loss_mark(line))
 
     def _warn(self, number: int, fault: str) -> None:
         ending = "; all such samples are read as missing."

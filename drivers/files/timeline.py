@@ -1,68 +1,29 @@
-"""Puts the rows of a table on one unbroken timeline: jumps in time or count become gaps."""
+"""Puts the rows of a table on one unbroken timeline: jumps in count or time become gaps."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from drivers.files.clock import JUMP, Clock, Stamps, without_glitches
+from drivers.files.clock import Stamps, TimeColumn, without_glitches
+from drivers.files.counter import Counter, Counts
 from drivers.files.limits import check_duration
 from drivers.files.recording import BLOCK_SAMPLES, missing, warn_once
 from drivers.source import Samples
 
-BYTE_COUNTER_STATES = 256
 WINDOW_S = 1.2  # a late stamp that is made up for within this time is no gap
-LARGEST_WINDOW_ROWS = 2048
+CONTEXT_ROWS = 2048  # how far before and after a row the evidence about it may lie
 RESTART_S = 0.5  # time that falls back by more has restarted
 RESTART_GAP_S = 2.0  # longer than any heartbeat, so that no interval spans a restart
 CLOCK_FACES_S = (3600, 12 * 3600, 24 * 3600)  # a time of day starts over after one of these
 WORST_DRIFT = 0.03
 
-Counts = NDArray[np.int64]
-
-
-@dataclass(frozen=True)
-class Counter:
-    """A column that goes up by one with each sample."""
-
-    column: int
-    wraps: bool
-
-    def lost(self, rows: Samples) -> Counts:
-        """How many samples are missing between each row and the next."""
-        steps = np.nan_to_num(np.diff(rows[:, self.column]), nan=1.0)
-        steps = steps % BYTE_COUNTER_STATES if self.wraps else steps
-        return np.clip(steps - 1, 0, 2**40).astype(np.int64)
-
-
-@dataclass(frozen=True)
-class TimeColumn:
-    """A column of time stamps."""
-
-    column: int
-    clock: Clock
-    unit_s: float
-
-    def filled(self, rows: Samples) -> Samples:
-        """Give a row without a stamp the one that follows from its neighbours."""
-        stamped = np.flatnonzero(np.isfinite(rows[:, self.column]))
-        if len(stamped) == len(rows):
-            return rows
-        numbers, filled = np.arange(len(rows)), rows.copy()
-        if not len(stamped):
-            filled[0, self.column], stamped = 0.0, numbers[:1]
-        nearest = stamped[np.maximum(0, np.searchsorted(stamped, numbers, side="right") - 1)]
-        filled[:, self.column] = (
-            filled[nearest, self.column] + (numbers - nearest) * self.clock.step
-        )
-        return filled
-
 
 @dataclass(frozen=True)
 class Timeline:
-    """What a table says about when its rows were sampled."""
+    """What a table says about when its rows were sampled. The stamps add what a counter misses."""
 
     path: Path
     fs: float
@@ -72,59 +33,98 @@ class Timeline:
 
     def place(self, chunks: Iterator[Samples], leads: list[int]) -> Iterator[Samples]:
         """Yield the lead columns of these rows, with NaN for the samples that are missing."""
-        previous: Samples | None = None
+        if not (self.time or self.counter):
+            yield from (rows[:, leads] for rows in chunks)
+            return
         position = 0
-        for rows in chunks:
-            if self.time or self.counter:  # they show a true gap, so an empty row is none
-                rows = rows[~np.isnan(rows).all(axis=1)]
-            if not len(rows):
-                continue
-            joined = rows if previous is None else np.vstack([previous, rows])
-            joined = self.time.filled(joined) if self.time else joined
-            lost, steady = self._lost(joined)
-            lost = np.concatenate([[0], lost]) if previous is None else lost
-            places = np.cumsum(lost + 1) - 1
+        for rows, own in _in_context(self._counted(chunks)):
+            lost, steady = self._lost(rows, own)
+            places = np.cumsum(lost[own] + 1) - 1
             position += int(places[-1]) + 1
             check_duration(self.path, position / self.fs)
-            previous = joined[-1:]
-            values = rows[:, leads] if steady else np.full((len(rows), len(leads)), np.nan)
-            yield from _spread(values, places)
+            values = rows[own, leads]
+            yield from _spread(values if steady else np.full_like(values, np.nan), places)
 
-    def _lost(self, rows: Samples) -> tuple[Counts, bool]:
-        """The samples missing between the rows, and whether the rest keep to the rate."""
-        lost = self.counter.lost(rows) if self.counter else np.zeros(len(rows) - 1, np.int64)
+    def _counted(self, chunks: Iterator[Samples]) -> Iterator[Samples]:
+        """Each sample once, with a last column for the samples that were lost just before it."""
+        for rows, own in _in_context(map(without_empty_rows, chunks)):
+            if self.counter:
+                restart_gap = 0 if self.time else round(RESTART_GAP_S * self.fs)
+                kept, numbers = self.counter.number(rows, restart_gap)
+            elif self.time:
+                kept = self.time.unrepeated(rows)
+                numbers = np.arange(len(kept))
+            lost = np.diff(numbers, prepend=numbers[0] - 1) - 1
+            is_own = (own.start <= kept) & (kept < own.stop)
+            if np.count_nonzero(is_own) < own.stop - own.start:
+                self._warn("repeats rows or has them out of order; those are left out.")
+            if lost[is_own].any():
+                self._warn("lost samples, as its counter shows; they are read as gaps.")
+            yield np.column_stack([rows[kept[is_own]], lost[is_own]])
+
+    def _lost(self, rows: Samples, own: slice) -> tuple[Counts, bool]:
+        """The samples missing before each row, and whether the own rows keep to the rate."""
+        lost = rows[:, -1].astype(np.int64)
         if not self.time:
             return lost, True
-        clock = self.time.clock
-        stamps = _unwrapped(without_glitches(rows[:, self.time.column]), self.time.unit_s)
-        steps_s = np.diff(stamps) * self.time.unit_s
+        stamps = _unwrapped(without_glitches(self.time.stamps(rows)), self.time.unit_s)
         # How late each row is, in samples, against a steady rate with the gaps known so far.
-        late = (stamps - stamps[0]) / clock.step - np.concatenate([[0], np.cumsum(lost + 1)])
-        allowed = max(0.5, JUMP * clock.longest_step / clock.step - 1)
-        window = min(LARGEST_WINDOW_ROWS, round(WINDOW_S * self.fs))
+        late = (stamps - stamps[0]) / self.time.clock.step - np.cumsum(lost + 1)
+        jitter = self.time.clock.jitter
+        window = min(CONTEXT_ROWS, round(WINDOW_S * self.fs))
 
-        for row in np.flatnonzero(steps_s < -RESTART_S):
-            late[row + 1 :] -= late[row + 1] - late[row]
+        for row in np.flatnonzero(np.diff(stamps) * self.time.unit_s < -RESTART_S) + 1:
+            late[row:] -= late[row] - late[row - 1]
             lost[row] += round(RESTART_GAP_S * self.fs)
-            text = f"The time in {self.path.name} runs backwards in places; each is read as a gap."
-            warn_once(self.warnings, text)
-        for row in np.flatnonzero(np.diff(late) > allowed):
-            before, after = late[max(0, row + 1 - window) : row + 1], late[row + 1 :][:window]
+            self._warn("has time that runs backwards in places; each is read as a gap.")
+        for row in np.flatnonzero(np.diff(late) > jitter) + 1:
+            # Where the amplifier's count runs on, the rows were likely held up, maybe for long.
+            is_unbroken = self.counter and self.counter.turn and not lost[row]
+            before = late[max(0, row - window) : row]
+            after = late[row:][: CONTEXT_ROWS if is_unbroken else window]
             # Stamps are late but never early, so the earliest on each side show the true shift.
             shift = after.min() - before.min()
-            if shift > max(allowed, _scatter(before, after, window) + 0.5):
+            if shift > max(jitter, _scatter(before, after, window) + 0.5):
                 check_duration(self.path, shift / self.fs)
-                late[row + 1 :] -= shift
-                lost[row] += round(shift)
-        return lost, self._is_steady(late, window, allowed)
+                late[row:] -= shift
+                lost[row] += self._unseen_by_counter(shift, jitter)
+        return lost, self._is_steady(late[own], window, jitter)
 
-    def _is_steady(self, late: Stamps, window: int, allowed: float) -> bool:
+    def _unseen_by_counter(self, shift: float, jitter: float) -> int:
+        """A counter misses only whole turns. Beside it, a small shift in arrival is no loss."""
+        turn = self.counter.turn if self.counter else 0
+        if turn:
+            turns = round(shift / turn) * turn
+            if abs(shift - turns) <= (RESTART_S * self.fs if jitter > 1 else 1):
+                return turns
+        return round(shift)
+
+    def _is_steady(self, late: Stamps, window: int, jitter: float) -> bool:
         drift = abs(late[-window:].min() - late[:window].min())
-        if len(late) < 2 * window or drift <= WORST_DRIFT * len(late) + 2 * allowed:
+        if len(late) < 2 * window or drift <= WORST_DRIFT * len(late) + 2 * jitter:
             return True
-        text = f"{self.path.name} strays from {self.fs:g} Hz in places; those are left out."
-        warn_once(self.warnings, text)
+        self._warn(f"strays from {self.fs:g} Hz in places; those are left out.")
         return False
+
+    def _warn(self, fault: str) -> None:
+        warn_once(self.warnings, f"{self.path.name} {fault}")
+
+
+def without_empty_rows(rows: Samples) -> Samples:
+    """A counter or a time column shows the true gaps, so beside them an empty row is none."""
+    return rows[~np.isnan(rows).all(axis=1)]
+
+
+def _in_context(chunks: Iterator[Samples]) -> Iterator[tuple[Samples, slice]]:
+    """Each chunk amid the rows before and after it, and where in those it lies."""
+    before = None
+    filled = (chunk for chunk in chunks if len(chunk))
+    for chunk, following in pairwise(chain(filled, [np.empty((0, 0))])):
+        before = chunk[:0] if before is None else before[-CONTEXT_ROWS:]
+        after = following[:CONTEXT_ROWS] if len(following) else chunk[:0]
+        rows, own = np.vstack([before, chunk, after]), slice(len(before), len(before) + len(chunk))
+        yield rows, own
+        before = rows[: own.stop]
 
 
 def _unwrapped(stamps: Stamps, unit_s: float) -> Stamps:

@@ -8,13 +8,14 @@ from drivers.source import Samples
 
 _MICROVOLTS_PER = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "micro": 1.0, "mc": 1.0}
 _MICROVOLTS_PER |= {"mikro": 1.0, "n": 1e-3, "nano": 1e-3}
+_SECOND = r"(s|se[ckg]s?|second[eio]?s?|sekunden?|segundos?)"
 _SECONDS_PER = {
-    r"s|secs?|seconds?|sek(unden)?": 1.0,
-    r"ms|msecs?|millis(econds?)?": 1e-3,
-    r"[uµμ]s|usecs?|micros(econds?)?": 1e-6,
-    r"ns|nanos(econds?)?": 1e-9,
-    r"min|minutes?": 60.0,
-    r"h|hours?": 3600.0,
+    _SECOND: 1.0,
+    rf"(m|mill?i)[ -]?{_SECOND}|mils": 1e-3,
+    rf"([uµμ]|mi[ck]ro)[ -]?{_SECOND}": 1e-6,
+    rf"(n|nano)[ -]?{_SECOND}": 1e-9,
+    r"mins?|minut(e[ns]?|os?)": 60.0,
+    r"h|hrs?|hours?|stunden?": 3600.0,
 }
 _CYRILLIC = {"мкв": "uv", "мв": "mv"}
 _OTHER_QUANTITY = re.compile(
@@ -39,7 +40,7 @@ def microvolts_per(unit: str) -> float | None:
 
 def seconds_per(unit: str) -> float | None:
     """The size of a unit of time, or None for any other text."""
-    name = unit.strip().lower()
+    name = unit.strip(" .").lower()
     return next((size for names, size in _SECONDS_PER.items() if re.fullmatch(names, name)), None)
 
 
@@ -49,7 +50,7 @@ def is_other_quantity(unit: str) -> bool:
 
 
 def unit_by_size(values: Samples) -> str:
-    """The unit in which these leads have the size of an ECG. It cannot change a heart rate."""
+    """The unit in which these leads have the size of an ECG. It serves only to draw them."""
     finite = [lead[np.isfinite(lead)] for lead in values.T]
     spans = [np.ptp(np.percentile(lead, [0.5, 99.5])) for lead in finite if len(lead)]
     span = max(spans, default=0.0)

@@ -3,17 +3,18 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from drivers.files.encoding import open_text
 from drivers.files.limits import check_signal_count
+from drivers.files.recording import unless_placeholder
 from drivers.source import SourceError
 
 MAX_HEADER_CHARACTERS = 2**20
 DEFAULT_GAIN = 200.0  # the format's own default, in steps per mV
-_NUMBER = r"[-+]?(?:\d{1,20}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+NUMBER = r"[-+]?(?:\d{1,20}\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _FORMAT = re.compile(r"(\d{1,3})(?:x(\d{1,9}))?(?::(\d{1,9}))?(?:\+(\d{1,15}))?")
-_GAIN = re.compile(rf"({_NUMBER})?(?:\(({_NUMBER})\))?(?:/(.*))?")
+_GAIN = re.compile(rf"({NUMBER})?(?:\(({NUMBER})\))?(?:/(.*))?")
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,16 @@ def read_header(path: Path, *, is_segment: bool = False) -> Header:
     if not re.fullmatch(r"\d{1,18}", count):
         raise SourceError(f"{path.name} is not a WFDB header: copy the record again.")
     check_signal_count(path, int(count))
-    frame_rate = re.fullmatch(rf"({_NUMBER})(?:/.*)?", rate)
+    frame_rate = re.fullmatch(rf"({NUMBER})(?:/.*)?", rate)
     header = Header(
         frame_rate=float(frame_rate[1]) if frame_rate else None,
         n_frames=(int(length) or None) if re.fullmatch(r"\d{1,30}", length) else None,
         start_time=_start_time(date, time),
         signals=[],
     )
-    if "/" in name and not is_segment:
+    # `name/3` has three segments, unless it is a folder and a number: its rows then name files.
+    lists_files = bool(rows) and (len(rows[0].split()) > 2 or "." in rows[0])
+    if re.search(r"/\d+$", name) and not lists_files and not is_segment:
         return replace(header, signals=_first_segment(path, rows).signals, segmented=True)
     if len(rows) < int(count):
         raise SourceError(
@@ -90,11 +93,11 @@ def _signal(path: Path, row: str) -> Signal:
     layout, scale = _FORMAT.fullmatch(fields[1]), _GAIN.fullmatch(fields[2].replace(",", "."))
     if not layout or not scale:
         raise SourceError(f"{path.name} has a malformed signal line, {row[:60]!r}: mend it.")
-    adc_zero = fields[4] if re.fullmatch(_NUMBER, fields[4]) else 0
+    adc_zero = fields[4] if re.fullmatch(NUMBER, fields[4]) else 0
     # The label is the ninth field, but headers written by hand leave out numbers before it.
-    label = fields[8] or " ".join(f for f in fields[3:8] if f and not re.fullmatch(_NUMBER, f))
+    label = fields[8] or " ".join(f for f in fields[3:8] if f and not re.fullmatch(NUMBER, f))
     return Signal(
-        file_name=Path(fields[0]).name,  # a header is not to point outside its folder
+        file_name=PureWindowsPath(fields[0]).name,  # without any folder, of either slash
         format=int(layout[1]),
         samples_per_frame=int(layout[2] or 1) or 1,
         skew=int(layout[3] or 0),
@@ -108,6 +111,7 @@ def _signal(path: Path, row: str) -> Signal:
 
 def _start_time(date: str, time: str) -> datetime | None:
     try:
-        return datetime.strptime(f"{date} {time.partition('.')[0]}", "%d/%m/%Y %H:%M:%S")
+        start = datetime.strptime(f"{date} {time.partition('.')[0]}", "%d/%m/%Y %H:%M:%S")
     except ValueError:
         return None
+    return unless_placeholder(start)

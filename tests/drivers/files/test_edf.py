@@ -196,3 +196,28 @@ def test_a_newer_recording_format_is_refused(own):
     path = own[0]
     patch(path, path.read_bytes().index(b"format=1"), b"format=2")
     assert "update fhrmon" in refusal(path)
+
+
+@pytest.mark.parametrize("version", [b"BIOSEMI ", b"0       ", b"?BIOSEMI", b"        "])
+@pytest.mark.parametrize("name", ["a.bdf", "a.edf"])
+def test_a_bdf_file_with_a_spoilt_version_is_not_read_as_16_bit(tmp_path, version, name):
+    samples = leads(3000)
+    path = write_edf(tmp_path / "a.bdf", abdominal(samples)).rename(tmp_path / name)
+    patch(path, 0, version)
+    assert_allclose(open_recording(path).read(), samples, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("field", "start", "expected"),
+    [
+        (b"Startdate 05-MAR-2024 X", b"05.03.2414.07.00", datetime(2024, 3, 5, 14, 7)),
+        (b"ward 3", b"01.01.2400.00.01", datetime(2024, 1, 1, 0, 0, 1)),
+        (b"Startdate X X X X", b"05.03.2414.07.00", None),
+        (b"ward 3", b"01.01.8514.07.00", None),
+        (b"ward 3", b"01.01.0000.00.00", None),
+    ],
+)
+def test_a_placeholder_is_no_start_time(tmp_path, field, start, expected):
+    path = write_edf(tmp_path / "a.edf", abdominal(leads(3000)))
+    patch(path, 88, field.ljust(80) + start)
+    assert open_recording(path).info.start_time == expected

@@ -74,10 +74,24 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(folder, name, damage, kep
         assert not np.isinf(block).any()
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf", "a.hea", "a.mat", "a.xdf"])
 def test_a_rate_that_contradicts_the_file_is_refused(folder, name):
     assert open_recording(folder / name, 250).info.fs == 250
     assert "250 Hz, not 500" in refusal(folder / name, 500)
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.npy"])
+def test_a_given_rate_overrules_a_time_column_with_a_warning(folder, name):
+    recording = open_recording(folder / name, 256)
+    assert (recording.info.fs, recording.n_samples) == (256, 750)
+    assert any("shows 250 Hz, but --fs 256" in text for text in recording.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_guessed"), [("a.edf", False), ("a.hea", False), ("a.csv", True), ("a.npy", True)]
+)
+def test_a_guessed_unit_is_marked(folder, name, is_guessed):
+    assert open_recording(folder / name).info.unit_guessed is is_guessed
 
 
 @pytest.mark.parametrize("name", NAMES)

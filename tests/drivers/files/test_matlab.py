@@ -10,6 +10,10 @@ from tests.drivers.files.samples import is_cut_off, leads, refusal, roles_of
 SAMPLES = leads(3000)
 TIME = np.arange(3000) / 250
 LABELS = np.array(["Abdomen 1", "Thorax", "Scalp"], dtype=object)
+CHANNELS = {
+    name: np.rec.fromarrays([LABELS], names="labels") for name in ("chanlocs", "urchanlocs")
+}
+PARTS = {"mecg": 0.9 * SAMPLES.T, "fecg": 0.1 * SAMPLES.T, "param": {"fs": 250}}
 
 
 def saved(folder, variables, **options):
@@ -27,6 +31,10 @@ def saved(folder, variables, **options):
         ({"EEG": {"data": SAMPLES.T, "srate": 250, "labels": LABELS}}, "aci"),
         ({"abdominal": SAMPLES[:, :2], "thoracic": SAMPLES[:, 2], "sampling_rate": 250}, "aac"),
         ({"ch1": SAMPLES[:, 0], "ch2": SAMPLES[:, 1], "ch3": SAMPLES[:, 2], "fs": 250}, "aaa"),
+        ({"data": SAMPLES, "isi": 4, "isi_units": "ms", "labels": LABELS.astype(str)}, "aci"),
+        ({"x": np.column_stack([TIME, SAMPLES]), "channel_names": LABELS}, "aci"),
+        ({"EEG": {"data": SAMPLES.T, "srate": 250, "times": 1000 * TIME, **CHANNELS}}, "aci"),
+        ({"out": {"mixture": SAMPLES.T, **PARTS}}, "aaa"),
     ],
 )
 def test_the_usual_layouts(tmp_path, variables, roles):
@@ -69,6 +77,12 @@ def test_a_shorter_lead_is_not_dropped_in_silence(tmp_path):
     ("variables", "cause"),
     [
         ({"raw": SAMPLES, "filtered": SAMPLES, "fs": 250}, "several matrices"),
+        ({"data": SAMPLES.T.ravel(), "datastart": [1, 3001, 6001], "samplerate": 250}, "LabChart"),
+        ({"data": SAMPLES.T.ravel(), "titles": LABELS, "fs": 250}, "a column for each lead"),
+        ({"EEG": {"data": "a.fdt", "srate": 250, "times": TIME}}, "EEGLAB"),
+        ({"EEG": {"data": SAMPLES.T.reshape(3, 1000, 3), "times": TIME[:1000]}}, "epochs"),
+        ({"out": PARTS}, "fecgsyn"),
+        ({"s": SAMPLES[:, :2], "labels": LABELS, "fs": 250}, "one label for each column"),
         ({"note": "hello"}, "no matrix"),
         ({"s": leads(600, 600), "fs": 250}, "600 signals"),
         ({"fhr": SAMPLES[:, 0], "toco": SAMPLES[:, 1], "fs": 4}, "not an ECG"),
@@ -112,3 +126,33 @@ def test_a_cut_off_file_with_leads_in_columns_gives_its_first_leads(tmp_path):
 )
 def test_a_cut_off_file_that_cannot_be_read_is_called_so(tmp_path, variables, version):
     assert "cut off" in refusal(cut(saved(tmp_path, variables, format=version), 0.5))
+
+
+INFO = """Source: record a  Start: [10:00:00.000]
+val has 3 rows (signals) and 3000 columns (samples/signal)
+Duration:     0:12
+Sampling frequency: 250 Hz  Sampling interval: 0.004 sec
+Row\tSignal\tGain\tBase\tUnits
+1\tDirect_1\t10\t0\tuV
+2\tAbdomen 1\t10000\t100\tmV
+3\tThorax 1\t-10\t0\tuV
+
+To convert from raw units to the physical units shown
+above, subtract 'base' and divide by 'gain'.
+"""
+
+
+@pytest.mark.parametrize("name", ["a.mat", "a.info"])
+def test_physiobank_s_export(tmp_path, name):
+    counts = np.rint(SAMPLES * [10, 10, -10] + [0, 100, 0]).astype(np.int16)
+    counts[7, 1] = -32768
+    saved(tmp_path, {"val": counts.T}, format="4")
+    (tmp_path / "a.info").write_text(INFO)
+    recording = open_recording(tmp_path / name)
+    assert (recording.info.fs, roles_of(recording), recording.warnings) == (250, "iac", [])
+    assert_allclose(recording.read(), np.where(counts == -32768, np.nan, SAMPLES), atol=0.051)
+
+
+def test_an_info_file_of_other_signals_is_refused(tmp_path):
+    (tmp_path / "a.info").write_text(INFO)
+    assert "describes 3 signals" in refusal(saved(tmp_path, {"val": SAMPLES[:, :2].T}))

@@ -133,3 +133,11 @@ def test_a_missing_half_is_named(tmp_path, lost, given):
     write(tmp_path)
     (tmp_path / lost).unlink()
     assert lost in refusal(tmp_path / given)
+
+
+@pytest.mark.parametrize("name", ["export/a", "export/100", "C:\\export\\a"])
+def test_a_folder_in_the_record_s_name_is_no_list_of_segments(tmp_path, name):
+    counts = leads(3000, 1).round()
+    counts.astype("<i2").tofile(tmp_path / "a.dat")
+    (tmp_path / "a.hea").write_text(f"{name} 1 250 3000\n{name}.dat 16 1/uV 16 0 0 0 0 abd\n")
+    assert_allclose(open_recording(tmp_path / "a.hea").read(), counts)

@@ -1,17 +1,19 @@
 """Every fault of the simulator, through its driver and on through the monitor's session."""
 
+from contextlib import closing
 from functools import cache
 
 import numpy as np
 import pytest
 
+from drivers.discovery import device_source
 from drivers.source import NoticeKind
 from fhrmon.chart.scores import match
 from firmware_sim.model import Simulation
 from firmware_sim.scenarios import SCENARIOS
 from firmware_sim.wire.faults import KINDS
-from tests.drivers.lockstep import receive
-from tests.drivers.rig import feed_of, monitored
+from tests.drivers.lockstep import lockstep, receive
+from tests.drivers.rig import Capture, feed_of, monitored
 
 SECONDS = 32
 RECOVERED_BY_S = 26
@@ -83,6 +85,21 @@ def test_a_fault_is_reported_and_overcome_without_a_false_rate(protocol, fault):
     if fault == "lead-off@13":
         alarm = f"Lead off: check {got.info.labels[0]}"
         assert any(alarm in event.text for event in session.events.since(0))
+
+
+@pytest.mark.parametrize("protocol", ["hackeeg", "cyton", "lsl"])
+def test_a_monitor_that_was_frozen_keeps_every_sample_in_its_place(protocol):
+    """As by SIGSTOP, and for longer than a serial port's buffers last."""
+    with (
+        lockstep(feed_of(labour()[0], 500), protocol) as clock,
+        closing(device_source(clock.simulator.source)) as source,
+    ):
+        got = Capture(source.open(), clock).read(source, 3)
+        for _ in range(28):
+            clock.sleep(0.5)
+        got.read(source, SECONDS)
+    assert np.isnan(got.samples).any() == (protocol != "lsl")
+    check_timeline(got, 0.1, reconnected=False)
 
 
 def check_notices(got, expected):

@@ -49,7 +49,7 @@ def remarks(survey: Survey) -> list[str]:
     lines = []
     if survey.info.unit_guessed:
         lines.append("The source's unit is a guess, so these may not be microvolts.")
-    if np.isnan(survey.fetal_uv).all():
+    if not survey.has_fetus:
         lines.append("No fetus has been found, so the leads' shares of its signal are unknown.")
     return lines
 

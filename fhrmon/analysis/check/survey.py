@@ -21,6 +21,8 @@ from fhrmon.settings import Settings
 LISTEN_S = 20.0
 """Long enough to find most fetuses."""
 LEAST_NOISE_UV = 1e-9
+VISIBLE_RATIO = 2.0
+"""A mean beat that is smaller against the noise is mostly noise itself."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,18 @@ class Survey:
     off: Sequence[bool]
     """The amplifier's own flags."""
     fetal_uv: Array
-    """The mean fetal beat from peak to peak. NaN unless a fetus is being followed."""
+    """The mean fetal beat from peak to peak. NaN unless it is known, and above the noise."""
     fetal_share: Array
     """Of that beat's energy over all leads, each against its own noise."""
     rate_trusted: bool = True
     notices: Sequence[str] = ()
     chip: ChipResults | None = None
     wiring_advice: str | None = None
+
+    @property
+    def has_fetus(self) -> bool:
+        """Whether a fetus is being followed."""
+        return bool(np.isfinite(self.fetal_share).any())
 
 
 def survey_signal(
@@ -51,7 +58,7 @@ def survey_signal(
     size_uv, strength = np.full((2, len(info.labels)), np.nan)
     if template is not None:
         size_uv[ring], strength[ring] = np.ptp(template, axis=0), template.var(axis=0)
-    size_uv[np.isnan(levels.noise_uv)] = np.nan
+    size_uv[~(size_uv > VISIBLE_RATIO * levels.noise_uv)] = np.nan
     strength /= np.maximum(levels.noise_uv, LEAST_NOISE_UV) ** 2
     return Survey(info, levels, off, size_uv, strength / (np.nansum(strength) or np.nan))
 

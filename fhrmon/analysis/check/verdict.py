@@ -69,9 +69,12 @@ def judge(survey: Survey) -> Verdict:
     """Weigh what was measured."""
     verdict = Verdict([_own_condition(survey, lead) for lead in range(len(survey.info.labels))])
     used = [verdict.leads[lead] for lead in survey.info.used]
+    # On the chest, the mother's own ECG would count as noise.
+    ring = [lead for lead, role in enumerate(survey.info.roles) if role is Role.ABDOMINAL]
+    usable = [lead for lead in ring if verdict.leads[lead] in _USABLE]
     if len(used) > 1 and set(used) == {Condition.OFF}:
         _blame_for_all_off(survey, verdict)
-    elif usable := [lead for lead in survey.info.used if verdict.leads[lead] in _USABLE]:
+    elif usable:
         _judge_shared(survey, verdict, usable)
         _judge_levels(survey, verdict, usable)
     else:
@@ -82,7 +85,8 @@ def judge(survey: Survey) -> Verdict:
             verdict.advice.append(sentence.format(names))
     if not survey.rate_trusted:
         verdict.advice.insert(0, "The sample rate is wrong, so heart rates would be withheld.")
-    verdict.can_monitor = survey.rate_trusted and _can_monitor(survey, verdict)
+    is_sound = survey.rate_trusted and verdict.reference is not Condition.OFF
+    verdict.can_monitor = is_sound and not all(_is_hopeless(survey, lead) for lead in usable)
     return verdict
 
 
@@ -133,7 +137,7 @@ def _judge_shared(survey: Survey, verdict: Verdict, usable: list[int]) -> None:
     noise_uv, mains_uv = np.median(levels.noise_uv[usable]), np.median(levels.mains_uv[usable])
     by_probe = _by_impedance(survey.chip.reference_kohm) if survey.chip else Condition.GOOD
     is_common = levels.common_noise_uv > max(COMMON_NOISE_UV, COMMON_SHARE * noise_uv)
-    hopeless = is_common and noise_uv > HOPELESS_NOISE_UV and not survey.info.unit_guessed
+    hopeless = is_common and all(_is_hopeless(survey, lead) for lead in usable)
     if by_probe is Condition.OFF or hopeless:
         verdict.reference, verdict.bias = Condition.OFF, Condition.UNKNOWN
         verdict.advice.append(_with_wiring("The reference is floating: reattach it", survey))
@@ -170,16 +174,9 @@ def _judge_levels(survey: Survey, verdict: Verdict, usable: list[int]) -> None:
             verdict.leads[lead] = Condition.MAINS
 
 
-def _can_monitor(survey: Survey, verdict: Verdict) -> bool:
-    """One abdominal lead will do, if it shows a fetus or is quiet enough to."""
-    levels, info = survey.levels, survey.info
-    quiet = levels.noise_uv < HOPELESS_NOISE_UV
-    return verdict.reference is not Condition.OFF and any(
-        verdict.leads[lead] in _USABLE
-        and (quiet[lead] or survey.fetal_uv[lead] > 0 or info.unit_guessed)
-        for lead, role in enumerate(info.roles)
-        if role is Role.ABDOMINAL
-    )
+def _is_hopeless(survey: Survey, lead: int) -> bool:
+    too_noisy = survey.levels.noise_uv[lead] > HOPELESS_NOISE_UV
+    return bool(too_noisy) and not survey.has_fetus and not survey.info.unit_guessed
 
 
 def _with_wiring(text: str, survey: Survey) -> str:

@@ -64,7 +64,11 @@ def test_a_lead_that_is_off_has_no_share_of_the_fetus():
 
 @pytest.mark.parametrize(
     ("record", "reference"),
-    [("adfecgdb/r01.edf", "good"), ("cinc2013/set-a/a59.hea", "noisy")],
+    [
+        ("adfecgdb/r01.edf", "good"),
+        ("nifecgdb/ecgca410.edf", "good"),
+        ("cinc2013/set-a/a59.hea", "noisy"),
+    ],
 )
 def test_real_recordings_pass(data, record, reference):
     recording = open_recording(data / record)

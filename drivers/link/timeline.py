@@ -16,6 +16,8 @@ from drivers.source import Samples
 
 SETTLE_S = 0.3
 """Late frames are held this long, to see whether they were only queued somewhere."""
+CATCHING_UP_S = 0.1
+"""Held frames that gain this much on the clock come from a queue, whose end must be awaited."""
 FILL_LAG_S = 2.0
 """Silence turns into NaN this far behind the clock, which leaves room for late frames."""
 CERTAIN_DROPOUT_S = 0.9
@@ -54,6 +56,8 @@ class Timeline:
         self._counter_period = counter_period
         self._arrivals: deque[Arrival] = deque(maxlen=REMEMBERED_ARRIVALS)
         self._held: list[tuple[float, Frames]] = []
+        self._least_late = (0.0, 0.0)
+        """When the held frames last gained on the clock, and how many samples late they were."""
         self._restarted = False
         self._placed: deque[tuple[NDArray[np.int64], Samples]] = deque()
         self._handed_out = 0
@@ -70,7 +74,7 @@ class Timeline:
         """Place frames, or hold them if their place is in doubt, in which case return None."""
         if self._held or self._restarted or self._may_hide_a_dropout(frames, now):
             self._held.append((now, frames))
-            return self._settle() if now - self._held[0][0] >= SETTLE_S else None
+            return self._settle() if self._has_settled(now) else None
         return self._place(frames, now)
 
     def fill_silence(self, now: float) -> None:
@@ -110,6 +114,14 @@ class Timeline:
         if (now - self._arrivals[-1].time_s) * self._rate < half_turn:
             return False
         return self._index_at(now) - (self.newest + frames.steps.sum()) >= half_turn
+
+    def _has_settled(self, now: float) -> bool:
+        """Whether the held frames have stopped gaining on the clock, as after a frozen process."""
+        held = sum(int(frames.steps.sum()) for _, frames in self._held)
+        late = max(self._index_at(now) - self.newest - held, 0)
+        if len(self._held) == 1 or late < self._least_late[1] - CATCHING_UP_S * self._rate:
+            self._least_late = (now, late)
+        return now - self._least_late[0] >= SETTLE_S
 
     def _settle(self) -> Arrival:
         """Widen one gap among the held frames by what the clock says is missing."""

@@ -39,6 +39,7 @@ class Box:
     row: int
     left: float
     right: float
+    is_mark: bool
 
 
 def flags_of(chart: Chart) -> list[Flag]:
@@ -67,22 +68,23 @@ def flags_of(chart: Chart) -> list[Flag]:
 
 
 def place(
-    wanted: Iterable[tuple[float, float]], n_rows: int, edge: float, least: float
+    wanted: Iterable[tuple[Flag, float, float]], n_rows: int, edge: float, least: float
 ) -> list[Box]:
-    """Find room for texts, each given as its place and width, from left to right.
+    """Find room for each flag's text, given with its place and width, from left to right.
 
     Each takes the first free row. If there is none, the oldest neighbour is cut short, to no less
-    than `least`. Nothing passes the right `edge`.
+    than `least`, but a mark only by another mark. Nothing passes the right `edge`.
     """
     boxes = []
-    last = [Box(row, -least - edge, -edge) for row in range(n_rows)]
-    for x, width in wanted:
-        left = max(0.0, min(x, edge - width))
+    last = [Box(row, -least - edge, -edge, False) for row in range(n_rows)]
+    for flag, x, width in wanted:
+        left, is_mark = max(0.0, min(x, edge - width)), flag.event.kind is EventKind.MARK
         free = (box for box in last if box.right <= left)
-        neighbour = next(free, None) or min(last, key=lambda box: box.left)
+        neighbour = next(free, None) or min(last, key=lambda box: (box.is_mark, box.left))
         if neighbour.right > left:
-            left = min(neighbour.right, max(x, neighbour.left + least), edge - least)
+            kept = math.inf if neighbour.is_mark and not is_mark else least
+            left = min(neighbour.right, max(x, neighbour.left + kept), edge - least)
             neighbour.right = max(left, neighbour.left)
-        last[neighbour.row] = Box(neighbour.row, left, min(left + width, edge))
+        last[neighbour.row] = Box(neighbour.row, left, min(left + width, edge), is_mark)
         boxes.append(last[neighbour.row])
     return boxes

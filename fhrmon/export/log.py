@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fhrmon.chart.chart import Chart
-from fhrmon.chart.clock import time_text
+from fhrmon.chart.clock import moment, time_text
 from fhrmon.chart.events import Event
 from fhrmon.clinical.paper import date_and_clock
 from fhrmon.clinical.sheet import NOT_ANALYSED, unanalysed
@@ -43,6 +43,8 @@ def log_of(chart: Chart, end_s: float = 0.0) -> list[Entry]:
 
     entries = [Entry(e.time_s, e.kind, text_of(e), e.number) for e in events.values() if e.text]
     for from_s, to_s in unanalysed(chart, 0, max(end_s, chart.end_s)):
-        until = date_and_clock(to_s, chart.start_time)
+        start = chart.start_time
+        days = {moment(start, time_s).date() for time_s in (from_s, to_s)} if start else set()
+        until = date_and_clock(to_s, start) if len(days) > 1 else time_text(start, to_s)
         entries.append(Entry(from_s, GAP, f"{NOT_ANALYSED} until {until}"))
     return sorted(entries, key=lambda entry: (entry.time_s, entry.kind == GAP, entry.number))

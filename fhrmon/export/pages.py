@@ -91,9 +91,11 @@ class Printout:
             is_on_strip = 0 <= entry.time_s - self.starts_s[index] <= self.strip_s
             when = (clock if is_on_strip else date_and_clock)(entry.time_s, start_time)
             if flag := flags.get(entry.number):
-                until = f"-{clock(flag.stop_s, start_time)}" if flag.stop_s > flag.time_s else ""
+                lasted_s = flag.stop_s - flag.time_s
+                length = f"{lasted_s:.0f} s" if lasted_s < 120 else f"{lasted_s / 60:.0f} min"
+                until = f", for {length}" if lasted_s >= 1 else ""
                 number = self.numbers[entry.number]
-                notes[index] += _wrapped(f"{number}.  {when}{until}  {entry.text}")
+                notes[index] += _wrapped(f"{number}.  {when}  {entry.text}{until}")
             elif entry.kind == GAP:
                 notes[index] += _wrapped(f"{when}  {entry.text}")
         return notes

@@ -42,7 +42,7 @@ def draw_lane(axes: Axes, paper: Paper, sheet: Sheet, numbers: Mapping[int, int]
         for flag in flags
     ]
     widths_cm = [min(width_cm(text, LABEL_PT) + 0.2, _WIDEST_FLAG_CM) for text in texts]
-    wanted = zip((span_cm[0] for span_cm in spans_cm), widths_cm, strict=True)
+    wanted = zip(flags, (span_cm[0] for span_cm in spans_cm), widths_cm, strict=True)
     boxes = place(wanted, _LANE_ROWS, edge_cm, _NARROWEST_FLAG_CM)
     for flag, text, span_cm, box in zip(flags, texts, spans_cm, boxes, strict=True):
         colour = _FLAGS[flag.event.kind]

@@ -40,7 +40,7 @@ class LaneView(QWidget):
         self.setGeometry(area.left(), 0, area.width(), area.top() - 1)
         flags = sheet.flags if self.n_rows else ()
         wanted = (
-            (self._x(f.time_s), min(size.horizontalAdvance(f.text) + 10, _WIDEST)) for f in flags
+            (f, self._x(f.time_s), min(size.horizontalAdvance(f.text) + 10, _WIDEST)) for f in flags
         )
         boxes = place(wanted, self.n_rows, self.width(), _NARROWEST)
         bottom = (self.n_rows - 1) * ROW_PIXELS

@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from fhrmon.analysis.subject import Subject
+from fhrmon.chart.chart import Span
 from fhrmon.chart.clock import elapsed
 from fhrmon.clinical.paper import date_and_clock
 from fhrmon.errors import printable
@@ -153,12 +154,15 @@ class ReviewWindow(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._frames.start()
+        was_placed, self._is_placed = self._is_placed, True
         self._draw_frame()
-        if not self._is_placed:
-            self._is_placed = True
-            spans, span_s = self.subject.chart.spans, self.chart.view.span_s
-            first_s = spans[0].start_s if spans else 0.0
-            self.go_to(first_s + min(span_s, self._end_s - first_s) / 2)
+        if not was_placed:
+            spans = (span for span in self.subject.chart.spans if span.stop_s > span.start_s + 1)
+            whole = Span(0.0, self._end_s)
+            first = whole if self.charting.busy else next(spans, whole)
+            self.go_to(
+                first.start_s + min(self.chart.view.span_s, first.stop_s - first.start_s) / 2
+            )
             self.log.lines.verticalScrollBar().setValue(0)
 
     def closeEvent(self, event: QCloseEvent) -> None:

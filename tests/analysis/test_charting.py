@@ -1,11 +1,12 @@
 import numpy as np
+import pytest
 
 from fhrmon.analysis.charting import chart_file
 from fhrmon.analysis.sources import open_file
 from fhrmon.settings import Settings
-from fhrmon.settings.changes import with_changes
 from tests.analysis.stored import record
 
+LOST = "** Fetal signal lost: no fetal rate"
 STORED = [(5, "mark: epidural"), (12, "alarm: *** Source stalled: no data")]
 
 
@@ -22,13 +23,17 @@ def test_stretches_join_into_the_chart_of_the_whole(tmp_path):
         np.testing.assert_array_equal(joined.histories[name].rows(), history.rows())
 
 
-def test_a_recording_gives_its_own_alarms_and_a_fresh_analysis_raises_new_ones(tmp_path):
-    record(path := tmp_path / "a.bdf", 40, STORED, gain=np.nan)
-    settings = with_changes(Settings(), {"alarms.signal_loss_delay_s": 20})
-
-    def log(logged_settings):
-        chart = chart_file(open_file(path, None, None, logged_settings), settings)
-        return [event.text.partition(":")[0] for event in chart.events.on_chart()]
-
-    assert log(True) == ["epidural", "*** Source stalled"]
-    assert log(False) == ["epidural", "** Fetal signal lost"]
+@pytest.mark.parametrize(
+    ("logged_settings", "stored", "alarms"),
+    [
+        (True, [], ["*** Source stalled: no data", f"{LOST} (not in the recording's log)"]),
+        (True, [(35, f"alarm: {LOST}")], ["*** Source stalled: no data", LOST]),
+        (False, [(35, f"alarm: {LOST}")], [LOST]),
+    ],
+)
+def test_a_stored_alarm_is_not_raised_twice_and_other_settings_keep_only_the_marks(
+    tmp_path, logged_settings, stored, alarms
+):
+    record(path := tmp_path / "a.bdf", 40, [*STORED, *stored], gain=np.nan)
+    chart = chart_file(open_file(path, None, None, logged_settings), Settings())
+    assert [event.text for event in chart.events.on_chart()] == ["epidural", *alarms]

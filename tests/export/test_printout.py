@@ -100,7 +100,11 @@ def test_events_leave_the_grid_as_it_is_and_a_correction_names_the_original(tmp_
     assert (grids[0] == grids[1]).all()
     [page] = pages_of(tmp_path / "ctg.pdf")
     assert '1. 0:01 right side (in place of 0:01:00 "left side")' in page
-    assert "2. 0:02-0:05 ** High fetal" in page and "3. 0:06 alarms.high_bpm = 200" in page
+    assert (
+        "2. 0:02 ** High fetal" in page
+        and "3 min" in page
+        and "3. 0:06 alarms.high_bpm = 200" in page
+    )
 
 
 @needs_poppler

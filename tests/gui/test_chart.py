@@ -165,6 +165,8 @@ def test_marks_and_alarms_hide_no_tachycardia_and_none_covers_another(labour):
     assert all(box.width() > 10 for box in boxes)
     assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
 
+    assert boxes[2].width() > 150  # The alarm has not cut the last mark short.
+
     clicked = []
     labour.chart.mark_clicked.connect(clicked.append)
     QTest.mouseClick(labour.view.lane, Qt.MouseButton.LeftButton, pos=boxes[1].center().toPoint())

@@ -1,6 +1,7 @@
 """Review, and the list of cases, through their real windows."""
 
 import csv
+import os
 from contextlib import closing
 
 import numpy as np
@@ -12,6 +13,7 @@ from fhrmon.analysis.subject import Choices, open_subject
 from fhrmon.gui.cases_dialog import CasesDialog, reviews
 from fhrmon.gui.review_window import ReviewWindow
 from fhrmon.gui.stored_leads_panel import NO_LEADS
+from fhrmon.settings import Settings
 from fhrmon.store.case import Case
 from tests.analysis.stored import NOTE, RESUMED_S, SECONDS, make_case, record
 from tests.export.charts import needs_poppler, pages_of
@@ -57,6 +59,7 @@ def test_a_click_shows_the_leads_of_that_moment_and_they_zoom(review, tmp_path):
     window = review(tmp_path / "case")
     leads = window.leads
     assert window.name.text() == "<b>bed 3"
+    assert wait_until(lambda: leads.view.excerpt).start_s < SECONDS
 
     click_on_overview(window, RESUMED_S + 20)
     click_on_paper(window, RESUMED_S + 20)
@@ -72,6 +75,21 @@ def test_a_click_shows_the_leads_of_that_moment_and_they_zoom(review, tmp_path):
     click_on_paper(window, RESUMED_S - 100)
     assert leads.view.excerpt is None and leads.view.message == NO_LEADS
     assert window.chart.view.sheet.unanalysed
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 100, 256 * 6])
+def test_leads_cut_off_by_a_kill_before_their_first_record_cost_nothing_else(
+    review, tmp_path, kept_bytes
+):
+    make_case(tmp_path / "case")
+    os.truncate(tmp_path / "case" / "leads-001.bdf", kept_bytes)
+    for choices in ({}, {"settings": Settings()}):
+        window = review(tmp_path / "case", **choices)
+        for time_s, has_leads in ((20, False), (RESUMED_S + 20, True)):
+            window.go_to(time_s)
+            wait_until(lambda window=window: window.is_settled)
+            assert bool(window.leads.view.excerpt) == has_leads != bool(window.leads.view.message)
+        assert len(window.subject.chart.fetal) > 50 and "Internal" not in window.problem.text()
 
 
 def test_mains_can_be_taken_out_of_the_leads(review, tmp_path):

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fhrmon.cli.options import Assignments, Beats, Channels, Config, Fs, Preset, build_settings
+from fhrmon.cli.choices import choices_from
+from fhrmon.cli.options import Assignments, Beats, Channels, Config, Fs, Preset
 
 
 def analyze(
@@ -46,15 +47,11 @@ def analyze(
     A case is given as it was shown. With settings, --channels or --fs, its leads are analysed
     afresh. With several files, each output has its record's name put in front: a01-F.csv.
     """
-    from fhrmon.analysis.subject import Choices
     from fhrmon.cli.batch import Batch, Outputs
     from fhrmon.clinical.paper import Paper, parse_scale
 
-    has_settings = preset or config or assignments
     batch = Batch(
-        Choices(
-            build_settings(preset, config, assignments) if has_settings else None, channels, fs
-        ),
+        choices_from(preset, config, assignments, channels, fs),
         Outputs(beats, pdf, png, wfdb, csv, contractions),
         Paper(paper_speed, parse_scale(paper_range)),
     )

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
+from fhrmon.cli.choices import choices_from
 from fhrmon.cli.errors import INTERRUPTED, complain
-from fhrmon.cli.options import Assignments, Channels, Config, Fs, Preset, build_settings
+from fhrmon.cli.options import Assignments, Channels, Config, Fs, Preset
 from fhrmon.cli.stopping import stop_requests
 
 _SUBJECT_HELP = "A case's folder or name, or a recording. Without it, the list of cases opens."
@@ -37,9 +38,7 @@ def review(
     from fhrmon.analysis.subject import Choices, open_subject
     from fhrmon.cli.destinations import check_destinations
 
-    has_settings = preset or config or assignments
-    settings = build_settings(preset, config, assignments) if has_settings else None
-    choices = Choices(settings, channels, fs)
+    choices = choices_from(preset, config, assignments, channels, fs)
     if source is None and (screenshot or choices != Choices()):
         raise typer.BadParameter("name the case or the file that the options are for.")
     check_destinations({"--screenshot": screenshot})

@@ -24,6 +24,7 @@ FIRST_PAPER = Paper(cm_per_min=3)
 SUMMARY_STEP_S = 5.0
 """While a chart grows, the summary is renewed when it has moved on by this much."""
 REDRAW_EVERY_S = 0.4
+_BACK = "Back to live  »"
 _CLICK_PIXELS = 4
 """A press that moves further than this is a drag."""
 
@@ -40,7 +41,7 @@ class ChartPanel(Card):
         self.view = PaperView(FIRST_PAPER)
         self.mark_clicked = self.view.lane.mark_clicked
         self.scroller = PaperScroller(follows=not for_review)
-        self.back = button("", self.scroller.reset, "Follow the newest beat (End)", small=True)
+        self.back = button(_BACK, self.scroller.reset, "Follow the newest beat (End)", small=True)
         self.back.setProperty("urgent", True)
         self.speed, self.scale = Choice(), Choice()
         self.speed.addItems([f"{speed} cm/min" for speed in SPEEDS_CM_MIN])
@@ -87,7 +88,7 @@ class ChartPanel(Card):
         """Draw the paper up to `end_s` anew, if that is due. Call it on a timer."""
         view, scroller = self.view, self.scroller
         start_s = scroller.fit(chart, view.newest_start_s(end_s), view.span_s)
-        self.back.setText("Back to now  »" if not_live else "Back to live  »")
+        self.back.setText("Back to now  »" if not_live else _BACK)
         self.back.setEnabled(scroller.is_looking_back)
 
         # What the user does shows at once. New beats can wait a moment.

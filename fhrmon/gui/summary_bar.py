@@ -51,4 +51,7 @@ class SummaryBar(QWidget):
         self.span.setText("  ·  ".join(filter(None, [span, "Not a diagnosis"])))
         self.span.setToolTip(NO_DIAGNOSIS)
         self.notice.setText(summary.notice if summary else "")
+        # The figure stands out too, as a narrow window cuts the notice short.
+        style = f"QLabel {{ color: {theme.BACKGROUND}; background: {theme.TEXT}; }}"
+        self.values["Contractions"].setStyleSheet(style if self.notice.text() else "")
         self._row.activate()  # At once, or a screenshot would cut the figures short.

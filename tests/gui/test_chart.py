@@ -188,3 +188,14 @@ def test_the_uterus_is_drawn_under_the_rate_but_not_where_it_is_unjudged(labour)
     assert [activity_at(100), activity_at(350)] == pytest.approx([70, 10], abs=4)
     assert activity_at(250) is None
     assert labour.view.sheet.unjudged == [pytest.approx((200, 300), abs=1)]
+
+
+def test_the_bar_counts_contractions_and_gives_notice_above_five(labour):
+    bar = labour.chart.summary
+    assert not {"RMSSD", "LF/HF"} & set(bar.values)
+    labour.beat(140, 640)
+    for peaks_s, has_notice in (([100, 200, 300, 400, 500], False), ([580], True)):
+        add_contractions(labour.found, peaks_s)
+        labour.draw()
+        assert bar.values["Contractions"].text() == f"{5 + has_notice} in 10 min"
+        assert bool(bar.notice.text()) == has_notice

@@ -46,7 +46,7 @@ def with_changes(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """Return settings with these values, given as such or as text. Raises `SettingsError`."""
     by_section: dict[str, dict[str, Any]] = {}
     for name, value in changes.items():
-        field = _field_named(name)
+        field = field_named(name)
         by_section.setdefault(field.section, {})[field.key] = _converted(value, field)
 
     # A section changes in one step, as its values may only be valid together.
@@ -80,7 +80,8 @@ def value_text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _field_named(name: str) -> Field:
+def field_named(name: str) -> Field:
+    """The setting with this dotted name. Raises `SettingsError`."""
     known = {field.name: field for field in all_fields()}
     plain = name.strip().lower().replace("-", "_")
     if plain in known:

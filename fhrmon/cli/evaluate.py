@@ -37,6 +37,14 @@ def evaluate(
             help="The method. Repeat it, or give a,b or all, to compare presets side by side.",
         ),
     ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep",
+            metavar="NAME=a,b,c",
+            help="Compare these values of one setting. With NAME alone, its whole range.",
+        ),
+    ] = None,
     unguarded: Annotated[
         bool,
         typer.Option(
@@ -49,13 +57,12 @@ def evaluate(
     fs: Fs = None,
 ) -> None:
     """Score against the fetal marks beside each recording."""
-    from fhrmon.cli.scoring import plot_paths, recordings_in, run_with_progress, settings_by_preset
+    from fhrmon.cli import scoring
     from fhrmon.evaluation.job import Job
     from fhrmon.evaluation.report import as_json, as_text
 
-    choices = settings_by_preset(presets or [], config, assignments)
-    recordings, errors = recordings_in(paths, marks)
-    plots = plot_paths(plot, list(recordings), list(choices))
+    choices = scoring.settings_by_preset(presets or [], config, assignments)
+    recordings, errors = scoring.recordings_in(paths, marks)
     jobs = [
         Job(
             name=name,
@@ -66,12 +73,12 @@ def evaluate(
             marks=marks,
             channels=channels,
             fs=fs,
-            plot=plots.get((name, preset)),
         )
         for name, path in recordings.items()
         for preset, settings in choices.items()
     ]
-    results = run_with_progress(jobs, processes)
+    jobs = scoring.with_plots(scoring.with_sweep(jobs, sweeps or []), plot)
+    results = scoring.run_with_progress(jobs, processes)
     errors += list(dict.fromkeys(result.error for result in results if result.error))
     if report := as_json(results, errors) if json else as_text(results):
         print(report, flush=True)

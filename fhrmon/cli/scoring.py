@@ -3,6 +3,7 @@
 import re
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -18,6 +19,8 @@ from fhrmon.evaluation.records import find_recordings
 from fhrmon.export.files import check_destination
 from fhrmon.live.snapshot import COMPILING_MESSAGE
 from fhrmon.settings import Settings
+from fhrmon.settings.changes import with_changes
+from fhrmon.settings.knobs import parse_sweep
 from fhrmon.settings.presets import PRESETS, preset_of
 from fhrmon.store.reference_marks import ENDINGS
 
@@ -36,6 +39,22 @@ def settings_by_preset(
     return {preset_of(settings) or "custom": settings}
 
 
+def with_sweep(jobs: list[Job], sweeps: list[str]) -> list[Job]:
+    """Repeat each job for every value of the sweep, if there is one."""
+    if not sweeps:
+        return jobs
+    if sweeps[1:] or len({job.preset for job in jobs}) > 1:
+        raise MonitorError("A sweep changes one thing: give --sweep once, and at most one preset.")
+    swept = []
+    for job in jobs:
+        field, values = parse_sweep(sweeps[0], job.settings)
+        for value in values:
+            settings = with_changes(job.settings, {field.name: value})
+            preset = preset_of(settings) or "custom"
+            swept.append(replace(job, preset=preset, settings=settings, swept=field))
+    return swept
+
+
 def recordings_in(paths: list[Path], marks: str | None) -> tuple[dict[str, Path], list[str]]:
     """The recordings by name, and a sentence for each folder that has none."""
     found = find_recordings(paths, marks)
@@ -52,34 +71,32 @@ def recordings_in(paths: list[Path], marks: str | None) -> tuple[dict[str, Path]
     ]
 
 
-def plot_paths(
-    plot: Path | None, names: list[str], presets: list[str]
-) -> dict[tuple[str, str], Path]:
-    """Where the plot of each record and preset goes. It is checked before any scoring."""
-    pairs = [(name, preset) for name in names for preset in presets]
-    if plot is None or not pairs:
-        return {}
+def with_plots(jobs: list[Job], plot: Path | None) -> list[Job]:
+    """Give each job the path of its plot, which is checked before any scoring."""
+    if plot is None or not jobs:
+        return jobs
     if plot.suffix.lower() == ".png":
-        if pairs[1:]:
+        if jobs[1:]:
             raise MonitorError(f"{plot} can hold only one plot: give --plot a folder.")
-        paths = {pairs[0]: plot}
+        paths = [plot]
     elif plot.is_file():
         raise MonitorError(f"{plot} is a file: give --plot a folder, or a name that ends in .png.")
     else:
         plot.mkdir(parents=True, exist_ok=True)
-        paths = {}
-        for name, preset in pairs:
-            stem = re.sub(r"[/\\:]", "_", name).lstrip("._") + (f"-{preset}" if presets[1:] else "")
-            paths[name, preset] = plot / f"{stem}.png"
-    for path in paths.values():
+        has_several = len({job.label for job in jobs}) > 1
+        stems = (f"{job.name}-{job.label}" if has_several else job.name for job in jobs)
+        paths = [plot / (re.sub(r"[/\\:]", "_", stem).lstrip("._") + ".png") for stem in stems]
+    for path in paths:
         check_destination(path)
-    return paths
+    return [replace(job, plot=path) for job, path in zip(jobs, paths, strict=True)]
 
 
 def run_with_progress(jobs: list[Job], processes: int | None) -> list[Result]:
     """Return the results in the order of the jobs, showing progress meanwhile."""
     # Compile once, not in every worker at the same time.
-    for settings in {job.preset: job.settings for job in jobs if job.path.exists()}.values():
+    for settings in {
+        job.settings.chain: job.settings for job in jobs if job.path.exists()
+    }.values():
         load_kernels(settings, lambda: print(COMPILING_MESSAGE, file=sys.stderr))
     console = Console(stderr=True)
     columns = (SpinnerColumn(), *Progress.get_default_columns(), MofNCompleteColumn())
@@ -89,9 +106,9 @@ def run_with_progress(jobs: list[Job], processes: int | None) -> list[Result]:
         task = bar.add_task("Scoring", total=len(jobs))
         for result in finished:
             job = result.job
-            results[job.name, job.preset] = result
+            results[job.name, job.label] = result
             bar.advance(task)
             if bar.disable and jobs[1:]:
-                line = f"{len(results)}/{len(jobs)} {job.name} ({job.preset})"
+                line = f"{len(results)}/{len(jobs)} {job.name} ({job.label})"
                 print(printable(line), file=sys.stderr, flush=True)
-    return [results[job.name, job.preset] for job in jobs]
+    return [results[job.name, job.label] for job in jobs]

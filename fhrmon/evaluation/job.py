@@ -1,17 +1,21 @@
-"""Scoring one recording with one preset."""
+"""Scoring one recording with one preset, or one value of a sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from fhrmon.analysis.sources import open_file
+from fhrmon.analysis.effect import Effect
+from fhrmon.analysis.sources import OpenFile, open_file
+from fhrmon.analysis.trial import effect_on_recording
 from fhrmon.chart.scores import TAIL_S, WARM_UP_S, Span, Times, match, within
 from fhrmon.errors import MonitorError, describe
 from fhrmon.evaluation.measures import Scores, measure
 from fhrmon.evaluation.run import Run, run_pipeline
 from fhrmon.export.files import is_export
 from fhrmon.settings import Settings
+from fhrmon.settings.changes import Field, value_text
+from fhrmon.settings.knobs import remark
 from fhrmon.store.reference_marks import (
     ENDINGS,
     marks_path,
@@ -38,6 +42,14 @@ class Job:
     channels: str | None = None
     fs: float | None = None
     plot: Path | None = None
+    swept: Field | None = None
+
+    @property
+    def label(self) -> str:
+        """What sets it apart from the other jobs on its recording."""
+        if self.swept is None:
+            return self.preset
+        return f"{self.swept.name}={value_text(self.swept.value_in(self.settings))}"
 
 
 @dataclass(frozen=True)
@@ -50,20 +62,36 @@ class Result:
     unmarked_s: tuple[Span, ...] = ()
     marks_look_maternal: bool = False
     error: str | None = None
+    effect: Effect | None = None
+    """Of a job in a sweep. It needs no marks, so it may come without scores."""
+    remark: str = ""
+    """Why the swept setting does little, if that is known."""
 
 
 def run_job(job: Job) -> Result:
     """Score a recording. Whatever goes wrong is in the result, so that the others go on."""
     try:
-        return _scored(job)
+        file = open_file(str(job.path), job.fs, job.channels, logged_settings=False)
+        return _swept(job, file, job.swept) if job.swept else _scored(job, file)
     except Exception as error:
         sentence = describe(error)
         named = record_name(job.path) in sentence and job.name != str(job.path)
         return Result(job, error=sentence if named else f"{job.path}: {sentence}")
 
 
-def _scored(job: Job) -> Result:
-    file = open_file(str(job.path), job.fs, job.channels, logged_settings=False)
+def _swept(job: Job, file: OpenFile, field: Field) -> Result:
+    if job.marks or job.plot or marks_path(job.path, None):
+        result = _scored(job, file)
+    else:
+        result = Result(job, notes=(*file.recording.warnings, "It has no marks, and so no F1."))
+    effect = effect_on_recording(file.info, file.blocks(), job.settings, job.guarded)
+    if scores := result.scores:
+        effect = replace(effect, f1=scores.f1, time_with_rate=scores.time_with_rate)
+    why = remark(field.section, job.settings, bool(file.info.chest_leads))
+    return replace(result, effect=effect, remark=why)
+
+
+def _scored(job: Job, file: OpenFile) -> Result:
     info, source = file.info, marks_path(job.path, job.marks)
     if source is None:
         wanted = job.marks or ", ".join(ENDINGS)
@@ -90,7 +118,7 @@ def _scored(job: Job) -> Result:
         from fhrmon.evaluation.plot import plot_errors
 
         try:
-            plot_errors(job.plot, f"{job.name} ({job.preset})", file, reference, run, unmarked)
+            plot_errors(job.plot, f"{job.name} ({job.label})", file, reference, run, unmarked)
         except (OSError, MonitorError) as failure:
             error = describe(failure)
     scores = measure(reference, run, unmarked)

@@ -2,10 +2,12 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+from fhrmon.analysis.effect import FIGURES, Effect, mean_effect
+from fhrmon.analysis.verdict import advice
 from fhrmon.chart.scores import TAIL_S, TOLERANCE_S, WARM_UP_S
 from fhrmon.errors import printable
 from fhrmon.evaluation.job import Result
@@ -49,12 +51,15 @@ _GUARD_NOTES = {
 
 
 def as_text(results: Sequence[Result]) -> str:
-    """One preset's scores record by record, or several presets side by side."""
-    presets = _by_preset(results)
-    if not presets:
+    """One preset's scores record by record, several presets side by side, or a sweep."""
+    presets, effects = _by_label(results), _effects_by_label(results)
+    if not presets and not effects:
         return ""
     means = {preset: mean_scores(list(records.values())) for preset, records in presets.items()}
-    if len(presets) == 1:
+    if effects:
+        lines = _sweep_tables(effects)
+        lines += dict.fromkeys(each.remark for each in results if each.remark)
+    elif len(presets) == 1:
         ((preset, records),) = presets.items()
         lines = score_table("Record", [*records.items(), ("Mean", means[preset])])
     else:
@@ -73,18 +78,20 @@ def as_json(results: Sequence[Result], errors: Sequence[str]) -> str:
             "path": str(each.job.path),
             "preset": each.job.preset,
             "guarded": each.job.guarded,
-            **_numbers(each.scores),
+            **({"swept": each.job.label} if each.job.swept else {}),
+            **_numbers(each.scores, each.effect),
             "unmarked_s": each.unmarked_s,
             "marks_look_maternal": each.marks_look_maternal,
             "notes": each.notes,
         }
         for each in results
-        if each.scores
+        if each.scores or each.effect
     ]
-    means = {
-        preset: {"records": len(scored), **_numbers(mean_scores(list(scored.values())))}
-        for preset, scored in _by_preset(results).items()
-    }
+    scores, effects, means = _by_label(results), _effects_by_label(results), {}
+    for label, counted in (effects or scores).items():
+        mean = mean_scores(list(scores[label].values())) if label in scores else None
+        effect = mean_effect(list(effects[label].values())) if effects else None
+        means[label] = {"records": len(counted), **_numbers(mean, effect)}
     report = {"version": JSON_VERSION, "records": records, "mean": means, "errors": errors}
     return json.dumps(report, indent=2, allow_nan=False)
 
@@ -99,12 +106,26 @@ def score_table(title: str, rows: Sequence[tuple[str, Scores]]) -> list[str]:
     return _aligned(head + body)
 
 
-def _f1_table(presets: dict[str, dict[str, Scores]], means: dict[str, Scores]) -> list[str]:
+def _f1_table(
+    presets: Mapping[str, Mapping[str, Scores | Effect]], means: Mapping[str, Scores | Effect]
+) -> list[str]:
     rows = [["F1", *presets]]
     for name in {name: None for records in presets.values() for name in records}:
         f1s = (records[name].f1 if name in records else math.nan for records in presets.values())
         rows.append([name, *(_cell(f1, ".4f") for f1 in f1s)])
     return _aligned([*rows, ["Mean", *(_cell(mean.f1, ".4f") for mean in means.values())]])
+
+
+def _sweep_tables(effects: dict[str, dict[str, Effect]]) -> list[str]:
+    """The mean figures of each value, after each record's F1 if there are several."""
+    setting = next(iter(effects)).partition("=")[0]
+    by_value = {label.partition("=")[2]: records for label, records in effects.items()}
+    means = {value: mean_effect(list(records.values())) for value, records in by_value.items()}
+    rows = [[value, *(figure.text(mean) for figure in FIGURES)] for value, mean in means.items()]
+    lines = _aligned([[setting, *(figure.name.strip() for figure in FIGURES)], *rows])
+    if any(len(records) > 1 for records in by_value.values()):
+        lines = [*_f1_table(by_value, means), "", *lines]
+    return [*lines, "", advice(means)]
 
 
 def _incomplete_means(presets: dict[str, dict[str, Scores]]) -> list[str]:
@@ -123,16 +144,25 @@ def _incomplete_means(presets: dict[str, dict[str, Scores]]) -> list[str]:
     return lines
 
 
-def _by_preset(results: Sequence[Result]) -> dict[str, dict[str, Scores]]:
+def _by_label(results: Sequence[Result]) -> dict[str, dict[str, Scores]]:
     presets: dict[str, dict[str, Scores]] = {}
     for each in results:
         if each.scores:
-            presets.setdefault(each.job.preset, {})[each.job.name] = each.scores
+            presets.setdefault(each.job.label, {})[each.job.name] = each.scores
     return presets
 
 
-def _numbers(scores: Scores) -> dict[str, float | None]:
-    return {key: None if math.isnan(value) else value for key, value in asdict(scores).items()}
+def _effects_by_label(results: Sequence[Result]) -> dict[str, dict[str, Effect]]:
+    effects: dict[str, dict[str, Effect]] = {}
+    for each in results:
+        if each.effect:
+            effects.setdefault(each.job.label, {})[each.job.name] = each.effect
+    return effects
+
+
+def _numbers(*parts: Scores | Effect | None) -> dict[str, float | None]:
+    pairs = (pair for part in parts if part for pair in asdict(part).items())
+    return {key: None if math.isnan(value) else value for key, value in pairs}
 
 
 def _cell(value: float, form: str) -> str:

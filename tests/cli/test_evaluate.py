@@ -69,6 +69,30 @@ def test_unguarded_shows_the_beats_that_a_method_invents(fhrmon, tmp_path):
     assert guarded["records"][0]["false_beats"] == 0 < unguarded["records"][0]["false_beats"]
 
 
+def test_a_sweep_scores_each_value_as_set_would(fhrmon, ward):
+    line = "evaluate --fs 500 --jobs 1 --json"
+    report = json.loads(fhrmon(f"{line} --sweep tocds.threshold_db=3,20,3.0", ward).out)
+    (alone,) = json.loads(fhrmon(f"{line} --set tocds.threshold_db=3", ward / "two.npy").out)[
+        "records"
+    ]
+    assert [each["record"] for each in report["records"]] == ["one", "one", "two", "two"]
+    assert alone.items() < report["records"][2].items()
+    low, high = (report["mean"][f"tocds.threshold_db={value}"] for value in (3.0, 20.0))
+    assert low["f1"] > 0.95 and low["fetal_snr_db"] > 6 and low["records"] == 2
+    assert high["f1"] == 0 and high["fetal_snr_db"] is None
+    assert low["mother_removed_db"] == high["mother_removed_db"] > 10
+
+
+def test_a_sweep_needs_no_marks_and_names_the_best_value(fhrmon, ward):
+    line = "evaluate --fs 500 --jobs 1 --sweep amin.learning_rate=0.001,0.8"
+    result = fhrmon(f"{line} --preset amin", ward / "unmarked.npy")
+    head, slow, fast = (line.split() for line in result.out.splitlines()[:3])
+    assert result.code == 0 and head[:3] == ["amin.learning_rate", "Mother", "removed"]
+    assert float(fast[1]) > float(slow[1]) + 6 and fast[-1] == "-"
+    assert "Best here: 0.8." in result.out
+    assert "acts only in the amin method" in fhrmon(line, ward / "one.npy").out
+
+
 @pytest.mark.parametrize(
     "arguments, sentence",
     [
@@ -80,6 +104,13 @@ def test_unguarded_shows_the_beats_that_a_method_invents(fhrmon, tmp_path):
         ("{ward} --preset best", "no preset 'best'"),
         ("{ward} --marks {ward}/one.mother", "only one recording"),
         ("{ward}/one.npy {ward}/two.npy --plot both.png", "give --plot a folder"),
+        ("{ward}/one.npy --sweep taps=1,2", "did you mean adaline.taps"),
+        ("{ward}/one.npy --sweep adaline.taps=1,99", "from 1 to 32"),
+        ("{ward}/one.npy --sweep adaline.taps=,", "no values"),
+        ("{ward}/one.npy --sweep conditioning.excluded_leads", "no values"),
+        ("{ward}/one.npy --sweep alarms.low_bpm=90,100", "changes no beat"),
+        ("{ward}/one.npy --sweep adaline.taps --sweep template.length", "--sweep once"),
+        ("{ward}/one.npy --sweep adaline.taps --preset all", "one preset"),
     ],
 )
 def test_bad_input_gets_one_sentence(fhrmon, ward, arguments, sentence):

@@ -7,7 +7,14 @@ display. The load is that of the whole process: window, pipeline and signal mode
 import argparse
 import math
 
-from benchmarks.window_meter import WindowMeter, frame_ms, judge, parse_size
+from benchmarks.window_meter import (
+    WindowMeter,
+    cores_used,
+    frame_ms,
+    frames_per_s,
+    judge,
+    parse_size,
+)
 from fhrmon.live.options import MonitorOptions
 
 LEAST_FPS = 30
@@ -27,12 +34,10 @@ def main() -> None:
     meter.session.set_speed(1.0)
     meter.settle(SETTLING_S)
     readings = meter.run_to(meter.read().signal_s + arguments.seconds)
-    meter.window.close()
+    meter.window.leave()
 
-    first, last = readings[0], readings[-1]
-    elapsed_s = last.clock_s - first.clock_s
-    fps = (last.frames - first.frames) / elapsed_s
-    cores = (last.process_cpu_s - first.process_cpu_s) / elapsed_s
+    elapsed_s = readings[-1].clock_s - readings[0].clock_s
+    fps, cores = frames_per_s(readings), cores_used(readings)
     print(f"{frame_ms(readings):.1f} ms a frame, at {arguments.seconds / elapsed_s:.2f}× real time")
     judge(
         {

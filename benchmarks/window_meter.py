@@ -60,7 +60,7 @@ class WindowMeter(QObject):
             readings.append(self.read())
             return readings[-1].signal_s >= signal_s or self.session.snapshot().phase is Phase.ENDED
 
-        _run_until(lambda: is_there() or self.session.error is not None)
+        run_until(lambda: is_there() or self.session.error is not None)
         if self.session.error:
             raise SystemExit(describe(self.session.error))
         return readings
@@ -73,8 +73,9 @@ class WindowMeter(QObject):
                 return
 
 
-def _run_until(condition: Callable[[], bool]) -> None:
-    loop, timer = QEventLoop(), QTimer(interval=_POLL_MS)
+def run_until(condition: Callable[[], bool], poll_ms: int = _POLL_MS) -> None:
+    """Let the window run until the condition is true."""
+    loop, timer = QEventLoop(), QTimer(interval=poll_ms)
     timer.timeout.connect(lambda: condition() and loop.quit())
     timer.start()
     loop.exec()
@@ -85,6 +86,18 @@ def frame_ms(readings: list[Reading]) -> float:
     """The processor time of the window's thread, per frame."""
     first, last = readings[0], readings[-1]
     return 1000 * (last.window_cpu_s - first.window_cpu_s) / max(last.frames - first.frames, 1)
+
+
+def frames_per_s(readings: list[Reading]) -> float:
+    """How often the leads were painted."""
+    first, last = readings[0], readings[-1]
+    return (last.frames - first.frames) / (last.clock_s - first.clock_s)
+
+
+def cores_used(readings: list[Reading]) -> float:
+    """The load of the whole process."""
+    first, last = readings[0], readings[-1]
+    return (last.process_cpu_s - first.process_cpu_s) / (last.clock_s - first.clock_s)
 
 
 def parse_size(text: str) -> tuple[int, int]:

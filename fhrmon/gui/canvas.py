@@ -1,4 +1,4 @@
-"""A bare plot, and one that scrolls cheaply."""
+"""A bare plot, one with axes, and one that scrolls cheaply."""
 
 import math
 
@@ -32,6 +32,33 @@ class Plot(pg.GraphicsView):
         return curve
 
 
+class Graph(Plot):
+    """A plot with a scale below it and at its left."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.left, self.bottom = pg.AxisItem("left"), pg.AxisItem("bottom")
+        self._grid = pg.GraphicsLayout()
+        self._grid.setContentsMargins(0, 4, 8, 0)
+        self._grid.setSpacing(0)
+        self.setCentralItem(self._grid)
+        for item, *place in ((self.left, 0, 0), (self.box, 0, 1), (self.bottom, 1, 1)):
+            self._grid.addItem(item, *place)
+        for axis in (self.left, self.bottom):
+            axis.linkToView(self.box)
+            axis.setPen(theme.BORDER)
+            axis.setTextPen(theme.MUTED)
+            axis.setStyle(tickFont=theme.font(11), tickLength=3, maxTickLevel=0)
+        self.left.setWidth(28)
+        self.bottom.setHeight(20)
+
+    def add_dots(self, colour: str, size: int = 7) -> pg.ScatterPlotItem:
+        """Add an empty set of dots."""
+        dots = pg.ScatterPlotItem(size=size, pen=None, brush=colour)
+        self.box.addItem(dots, ignoreBounds=True)
+        return dots
+
+
 class Canvas(QWidget):
     """Scrolls by sliding a picture of a hidden plot, which costs a tenth of drawing it anew."""
 
@@ -41,6 +68,7 @@ class Canvas(QWidget):
         self.plot.hide()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.shown_s = SHOWN_S
         self._picture = QPixmap()
         self._is_stale = True
         # Both count pixels from time zero. Whole pixels keep the lines from shimmering.
@@ -52,8 +80,8 @@ class Canvas(QWidget):
 
     def scroll_to(self, time_s: float) -> None:
         """Put this moment at the right edge."""
-        pixels_per_s = max(self.width(), 1) / SHOWN_S
-        left = math.floor((time_s - SHOWN_S) * pixels_per_s)
+        pixels_per_s = max(self.width(), 1) / self.shown_s
+        left = math.floor((time_s - self.shown_s) * pixels_per_s)
         if left == self._left and not self._is_stale:
             return
         self._left, spare = left, round(_SPARE_SHARE * self.width())

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from fhrmon.gui import theme
 from fhrmon.gui.canvas import Canvas
-from fhrmon.gui.strips import FETCHED_S, thinned
+from fhrmon.gui.frozen import Frozen
+from fhrmon.gui.strips import SPARE_S, thinned
 from fhrmon.gui.trace_plot import LEGEND_WIDTH, Row
 from fhrmon.gui.widgets import STRETCH, Label, column, row
 from fhrmon.live.session import Session
@@ -43,10 +44,10 @@ class DetectionPlot(QWidget):
         self.setLayout(row(legend, self.canvas, spacing=0))
         self.setMinimumHeight(52)
 
-    def show_session(self, session: Session) -> None:
+    def show_session(self, session: Session | Frozen) -> None:
         """Draw the newest stretch."""
         self.canvas.renew()
-        strip = session.trace("enhanced", FETCHED_S)
+        strip = session.trace("enhanced", self.canvas.shown_s + SPARE_S)
         if strip is None:
             for item in (self.curve, self.threshold, self.measured, self.inserted):
                 item.setData([], [])
@@ -55,7 +56,7 @@ class DetectionPlot(QWidget):
         peak = max(Row("", strip, 0, "").peak, threshold)
         if not 0.7 * self._scale <= peak <= _DRAWN[1] * self._scale:
             self._scale = peak or 1.0
-        times, values = thinned(strip, 0)
+        times, values = thinned(strip, 0, self.canvas.shown_s)
         self.curve.setData(times, np.clip(values / self._scale, *_DRAWN))
         self.threshold.setData([strip.start_s, strip.end_s], [threshold / self._scale] * 2)
 

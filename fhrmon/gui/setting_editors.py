@@ -113,7 +113,9 @@ Editor = NumberEditor | ChoiceEditor | SwitchEditor | LeadsEditor
 class SettingRow(QWidget):
     """A setting's name, editor, unit and reset button, above its help and range."""
 
-    def __init__(self, field: Field, on_edit: OnEdit) -> None:
+    def __init__(
+        self, field: Field, on_edit: OnEdit, on_sweep: Callable[[], None] | None = None
+    ) -> None:
         super().__init__()
         self.field = field
         self.editor = _editor_for(field, on_edit)
@@ -131,15 +133,29 @@ class SettingRow(QWidget):
             self.editor.setFixedWidth(EDITOR_WIDTH)
             top = row(self.title, self.editor, self.reset)
             top.setStretch(0, 1)
-        self.setLayout(column(top, self.help, spacing=2))
+        self.pending = Paragraph(pixels=12)
+        self.pending.setFont(theme.font(12, bold=True))
+        self.pending.hide()
+        below = row(self.help)
+        below.setStretch(0, 1)
+        if on_sweep:
+            tip = "Try the whole range on the last minute"
+            self.sweep = button("Sweep", on_sweep, tip, small=True)
+            below.addWidget(self.sweep, alignment=Qt.AlignmentFlag.AlignTop)
+        self.setLayout(column(top, self.pending, below, spacing=2))
 
     def show_value(self, value: Any, force: bool = False) -> None:
-        """Show the value in force. An unchanged one does not disturb somebody's typing."""
+        """Show a value. An unchanged one does not disturb somebody's typing."""
         if force or value != self._shown:
             self._shown = value
             with QSignalBlocker(self.editor):
                 self.editor.show_value(value)
             self.reset.setEnabled(value != self.field.default)
+
+    def show_in_force(self, value: Any) -> None:
+        """Say so if the value shown is not the one in force."""
+        self.pending.setText(f"Not applied. In force: {value_text(value)}")
+        self.pending.setVisible(value != self._shown)
 
 
 def _editor_for(field: Field, on_edit: OnEdit) -> Editor:

@@ -5,15 +5,19 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fhrmon.live.snapshot import Strip
+from fhrmon.clinical.alarms import AlarmKind
+from fhrmon.live.snapshot import Phase, Snapshot, Strip
 
 SHOWN_S = 6.0
+"""The usual time across the screen."""
 LAG_S = 1.5
 """How far the picture stays behind the newest sample. Inner signals come late and in bursts."""
-FETCHED_S = SHOWN_S + LAG_S + 1.5
+SPARE_S = LAG_S + 1.5
+"""How much more is fetched than is shown."""
 
 DRIFT_WINDOW_S = 0.6
-DRAWN_RATE_HZ = 500
+DRAWN_POINTS = 3000
+"""Across the screen. More could not be seen."""
 CATCH_UP_S = 0.7
 """The time in which the scrolling makes up a difference: slow enough not to be seen."""
 
@@ -21,6 +25,12 @@ _SCALE_STEPS = (1, 2, 3, 5, 10)
 _FLAT_UV = 1e-4
 """Anything smaller is rounding error, which must not be blown up to look like a signal."""
 _FIRST_SCALE_UV = 100.0
+
+
+def is_flowing(snapshot: Snapshot) -> bool:
+    """Whether samples are coming. If not, the last word on them is no longer true."""
+    is_stalled = any(alarm.kind is AlarmKind.SOURCE_STALLED for alarm in snapshot.alarms)
+    return snapshot.phase is Phase.RUNNING and not is_stalled
 
 
 def without_drift(strip: Strip) -> Strip:
@@ -37,10 +47,12 @@ def without_drift(strip: Strip) -> Strip:
     return Strip(strip.start_s, strip.fs, strip.values - means)
 
 
-def thinned(strip: Strip, column: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Times and values of one column, cut down to about `DRAWN_RATE_HZ` with every peak kept."""
+def thinned(
+    strip: Strip, column: int, shown_s: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Times and values of one column, about `DRAWN_POINTS` in `shown_s`, with every peak kept."""
     values = strip.values[:, column]
-    size = int(2 * strip.fs / DRAWN_RATE_HZ)
+    size = int(2 * strip.fs * shown_s / DRAWN_POINTS)
     if size <= 2:
         return strip.start_s + np.arange(len(values)) / strip.fs, values
     # Bins start at fixed sample counts, or the line would shimmer as it scrolls.

@@ -1,12 +1,12 @@
 """The fetal template."""
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtWidgets import QWidget
 
 from fhrmon.gui import theme
 from fhrmon.gui.canvas import Plot
 from fhrmon.gui.widgets import Label, column
-from fhrmon.live.session import Session
 from fhrmon.stages.streams import FS
 
 
@@ -22,11 +22,10 @@ class TemplatePlot(QWidget):
         self.setContentsMargins(8, 0, 0, 0)
         self.setFixedWidth(150)
 
-    def show_lead(self, session: Session, lead: int) -> None:
+    def show_lead(self, template: NDArray[np.float64] | None, lead: int) -> None:
         """Draw the template, as large as it fits."""
-        template = session.template
-        values = np.empty(0) if template is None else np.nan_to_num(template[:, lead])
-        self.curve.setData(values)
+        values = np.empty(0) if template is None else np.nan_to_num(template[:, lead : lead + 1])
+        self.curve.setData(values.ravel())
         if not values.any():
             self._size.setText("None yet")
             return

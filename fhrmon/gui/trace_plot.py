@@ -52,20 +52,23 @@ class TracePlot(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.scale_uv: float | None = None
+        """One scale for every row, or None for each to have its own."""
         self.canvas = Canvas()
         self.legend = _Legend()
         self.curves: list[pg.PlotCurveItem] = []
         self.setLayout(row(self.legend, self.canvas, spacing=0))
 
     def show_rows(self, rows: list[Row], alike: int = 0) -> None:
-        """Draw these rows, each to its own scale. The first `alike` of them share one."""
+        """Draw these rows. The first `alike` of them always share a scale."""
         if _looks(rows) != _looks(self.legend.rows):
             self._arrange(rows)
         peaks = [each.peak for each in rows]
         peaks[:alike] = [max(peaks[:alike], default=0.0)] * alike
         scales = list(map(steady_scale, peaks, self.legend.scales_uv))
+        scales = [self.scale_uv] * len(rows) if self.scale_uv else scales
         for at, (each, curve) in enumerate(zip(rows, self.curves, strict=False)):
-            times, values = _points(each)
+            times, values = _points(each, self.canvas.shown_s)
             # A row is one unit, or two scale bars, high. It may spill a little beyond.
             curve.setData(times, np.clip(values / (2 * scales[at]), -0.7, 0.7) - at - 0.5)
         self.canvas.renew()
@@ -88,8 +91,8 @@ def _looks(rows: list[Row]) -> list[tuple[str, str]]:
     return [(each.name, each.colour) for each in rows]
 
 
-def _points(each: Row) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    return (np.empty(0), np.empty(0)) if each.strip is None else thinned(each.strip, each.column)
+def _points(each: Row, shown_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    return thinned(each.strip, each.column, shown_s) if each.strip else (np.empty(0), np.empty(0))
 
 
 class _Legend(QWidget):

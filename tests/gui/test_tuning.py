@@ -1,4 +1,4 @@
-"""The tuning panel and the menu of methods."""
+"""The tuning panel with changes that act at once, and the menu of methods."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,8 @@ from PySide6.QtTest import QTest
 
 from fhrmon.results import Beat
 from fhrmon.settings import Settings
-from fhrmon.settings.changes import all_fields
+from fhrmon.settings.changes import with_changes
+from fhrmon.settings.knobs import knobs
 from fhrmon.settings.presets import preset_of
 from tests.gui import rig
 from tests.gui.rig import click, wait_until
@@ -17,11 +18,12 @@ from tests.gui.rig import click, wait_until
 def window(open_window):
     window = open_window()
     click(window.toolbar.tuning)
+    QTest.keyClick(window.tuning.try_first, Qt.Key.Key_Space)
     return window
 
 
 def test_every_setting_has_its_unit_range_and_help(window):
-    for field in all_fields():
+    for field in knobs():
         row, spec = window.tuning.rows[field.name], field.spec
         if not isinstance(field.default, tuple):
             assert spec.help in row.help.text()
@@ -45,17 +47,47 @@ def test_a_change_acts_is_logged_and_can_be_reset(window):
 
 
 def test_a_value_out_of_range_is_refused_and_not_cut_short(window):
-    editor = window.tuning.rows["alarms.low_delay_s"].editor
+    editor = window.tuning.rows["template.length"].editor
     for text in ("400", "2", "12.5", "soon"):
         rig.type_in(editor, text)
         assert window.monitor.settings() == Settings()
-        assert editor.text() == "30"
-        assert "from 5 to 300" in window.tuning.message.text()
+        assert editor.text() == str(Settings().template.length)
+        assert "from 4 to 64" in window.tuning.message.text()
 
 
-def test_an_alarm_limit_shows_beside_the_rate(window):
-    rig.type_in(window.tuning.rows["alarms.low_bpm"].editor, "100")
-    wait_until(lambda: window.rates.limits.text() == "limits 100–160")
+def test_a_change_that_loses_the_fetus_is_warned_of_and_undone_in_one_click(window):
+    tuning = window.tuning
+    wait_until(lambda: rig.snapshot(window).time_s > 25)
+    rig.type_in(tuning.rows["adaline.taps"].editor, "7")
+    rig.type_in(tuning.rows["tocds.threshold_db"].editor, "20")
+    assert window.monitor.settings().tocds.threshold_db == 20
+    wait_until(lambda: tuning.verdict.text().startswith("Applied. This loses the fetus"))
+    assert tuning.verdict.is_lit and window.signals.leads.isVisible()
+    click(tuning.undo)
+    assert window.monitor.settings() == with_changes(Settings(), {"adaline.taps": 7})
+    click(tuning.undo)
+    assert window.monitor.settings() == Settings() and not tuning.undo.isEnabled()
+
+
+def test_tuning_never_touches_an_alarm_limit(window, tmp_path):
+    tuning, monitor = window.tuning, window.monitor
+    assert not any(name.startswith("alarms.") for name in tuning.rows)
+    rig.type_in(tuning.rows["adaline.taps"].editor, "7")
+    monitor.configure(with_changes(monitor.settings(), {"alarms.low_bpm": 100}))
+    click(tuning.undo)
+    assert monitor.settings() == with_changes(Settings(), {"alarms.low_bpm": 100})
+
+    (tmp_path / "ward.toml").write_text("[adaline]\ntaps = 9\n[alarms]\nlow_bpm = 60\n")
+    click(tuning.load)
+    rig.name_file(window, tmp_path / "ward.toml")
+    assert (monitor.settings().adaline.taps, monitor.settings().alarms.low_bpm) == (9, 100)
+    assert "but for its alarm limits" in tuning.message.text()
+
+    QTest.keyClick(tuning.try_first, Qt.Key.Key_Space)
+    click(tuning.reset)
+    monitor.configure(with_changes(monitor.settings(), {"alarms.low_bpm": 105}))
+    click(tuning.apply)
+    assert monitor.settings() == with_changes(Settings(), {"alarms.low_bpm": 105})
 
 
 def test_a_lead_can_be_left_out(window):

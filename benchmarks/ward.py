@@ -147,7 +147,7 @@ def main():
         window.resize(1920, 1080)
         window.show()
         window.start()
-        spin(3)  # The station joins late.
+        spin(5)  # The beds fill the broker, so that the station joins late.
         stack.enter_context(closing(Listener(login(mosquitto, "station"), window.station)))
         processes = [psutil.Process(pid) for pid in (None, mosquitto.process.pid, beds.pid)]
         join_s, delays, cores, memory_mb = measure(window, names, orders, processes)

@@ -52,8 +52,8 @@ class Bed:
         self._thread.join(CLOSE_S)
 
     def _run(self) -> None:
-        broker, topics = self._options.broker, [self._topic]
-        keep_connected(broker, topics, self._take, self._publish, self._lost, self._closing)
+        broker = self._options.broker
+        keep_connected(broker, self._topic, self._take, self._publish, self._lost, self._closing)
 
     def _lost(self, problem: Lost) -> None:
         self._session().report(AlarmKind.WARD_LOST, str(problem))

@@ -5,7 +5,7 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
@@ -43,6 +43,7 @@ class Connection:
         self.unconfirmed: dict[int, float] = {}
         """When each message was sent that the broker has not yet confirmed."""
         self.has_delivered = False
+        self.is_subscribing = False
         self._broker = broker
         self._take = take
         self._failure: Lost | None = None
@@ -57,8 +58,8 @@ class Connection:
         if broker.tls:
             client.tls_set_context(broker.tls)
 
-    def open(self, topics: Sequence[str]) -> None:
-        """Log in and subscribe. Retained messages then come in the order of `topics`."""
+    def open(self, topic: str) -> None:
+        """Log in and subscribe. Raises `Lost`."""
         broker = self._broker
         try:
             self._client.connect(broker.host, broker.port, KEEPALIVE_S)
@@ -76,7 +77,12 @@ class Connection:
             line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         while not self._client.is_connected():
             self.pump()
-        self._client.subscribe([(topic, 0) for topic in topics])
+        self.subscribe(topic)
+
+    def subscribe(self, topic: str) -> None:
+        """Ask for a topic's messages, the retained ones first."""
+        self.is_subscribing = True
+        self._client.subscribe(topic)
 
     def pump(self) -> None:
         """Send and receive for a moment. Raises `Lost`."""
@@ -108,6 +114,7 @@ class Connection:
             self._failure = Lost(f"{self._broker} turned the connection down ({reason})")
 
     def _subscribed(self, _: Client, __: Any, ___: int, reasons: list[Any], ____: Any) -> None:
+        self.is_subscribing = False
         for reason in reasons:
             self._check_access(reason, "read")
 
@@ -129,7 +136,7 @@ class Connection:
 
 def keep_connected(
     broker: Broker,
-    topics: Sequence[str],
+    topic: str,
     take: Callable[[Message], None],
     work: Callable[[Connection], None],
     on_lost: Callable[[Lost], None],
@@ -139,7 +146,7 @@ def keep_connected(
     while not closing_down.is_set():
         try:
             with closing(Connection(broker, take)) as connection:
-                connection.open(topics)
+                connection.open(topic)
                 return work(connection)
         except Exception as error:  # Even after a bug, the user is told and the link comes back.
             on_lost(error if isinstance(error, Lost) else Lost(describe(error).rstrip(".")))

@@ -8,8 +8,7 @@ from fhrmon.ward.connection import Connection, Lost, Refused, keep_connected
 from fhrmon.ward.messages import page_topic, status_topic
 from fhrmon.ward.station import Station
 
-_TOPICS = (status_topic("+"), page_topic("+", "+"))
-"""The statuses come first, as they say which pages count."""
+_STATUSES = status_topic("+")
 _CLOSE_S = 0.5
 
 
@@ -24,7 +23,7 @@ class Listener:
         self._station = station
         self._has_connected = False
         self._closing = threading.Event()
-        arguments = (broker, _TOPICS, station.take, self._listen, self._lost, self._closing)
+        arguments = (broker, _STATUSES, station.take, self._listen, self._lost, self._closing)
         self._thread = threading.Thread(
             target=keep_connected, args=arguments, name="fhrmon station", daemon=True
         )
@@ -39,8 +38,15 @@ class Listener:
         connection.pump()
         self._has_connected, self.error = True, None
         self._station.report_broker(None)
+        followed: set[str] = set()
         while not self._closing.is_set():
             connection.pump()
+            # One bed's chart at a time, or every rate and alarm would wait behind all the history.
+            beds = self._station.names()
+            followed &= beds
+            if beds != followed and not connection.is_subscribing:
+                followed.add(bed := min(beds - followed))
+                connection.subscribe(page_topic(bed, "+"))
 
     def _lost(self, problem: Lost) -> None:
         self._station.report_broker(str(problem))

@@ -11,8 +11,7 @@ from fhrmon.chart.events import EventKind, EventLog
 from fhrmon.ward.messages import LATEST_S, decoding, encode, number, text
 
 PAGE_S = 180
-"""Shorter pages would be less to repeat each second, but Mosquitto by default queues only 1,000
-messages for a station that joins."""
+"""Longer pages are more to repeat each second, and shorter ones more to compare and to fetch."""
 SLOTS = 3600 // PAGE_S + 1
 """An hour, and the page being written. Pages take turns in these, which bounds the broker."""
 _DECIMALS = {

@@ -73,6 +73,11 @@ class Station:
             self._beds[name] = RemoteBed(name)
         return self._beds[name]
 
+    def names(self) -> set[str]:
+        """The beds that it knows of."""
+        with self._lock:
+            return set(self._beds)
+
     def report_broker(self, problem: str | None) -> None:
         """Say why the broker is lost, or that it is not."""
         self._own_alarms.report(AlarmKind.BROKER_LOST, problem, self._clock())

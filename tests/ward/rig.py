@@ -56,7 +56,7 @@ def has_the_hour(copy, chart, end_s):
 
 def send(login, *messages):
     with closing(Connection(login, lambda _: None)) as connection:
-        connection.open(["unused"])
+        connection.open("unused")
         for message in messages:
             connection.publish(message)
         while connection.unconfirmed:
@@ -67,7 +67,7 @@ def retained(login):
     """What the broker hands a newcomer."""
     messages = []
     with closing(Connection(login, messages.append)) as connection:
-        connection.open(["fhrmon/#"])
+        connection.open("fhrmon/#")
         until = time.monotonic() + 0.3
         while time.monotonic() < until:
             connection.pump()

@@ -96,6 +96,21 @@ def test_a_new_monitor_clears_what_a_dead_one_left(start_ward):
     assert len(seen(station).chart.fetal) < 100
 
 
+def test_a_bed_that_was_removed_comes_back_with_its_chart(start_ward):
+    ward = start_ward()
+    session, reporter, station = playback(), Reporter("bed1"), ward.station()
+    send(ward.login("bed1"), *reporter.due(session))
+    wait_for(lambda: seen(station) and len(seen(station).chart.fetal) > 5000)
+    send(ward.login("bed1"), reporter.farewell(session)[0])
+    wait_for(lambda: seen(station).link is Link.OFFLINE)
+    station.remove("bed1")
+    ward.bed("bed2")
+    wait_for(lambda: rate(station, "bed2") and not seen(station))
+    reporter.start_over()
+    send(ward.login("bed1"), reporter.due(session)[0])
+    wait_for(lambda: seen(station) and len(seen(station).chart.fetal) > 5000)
+
+
 def test_two_beds_with_one_name_are_reported_at_all_three(start_ward):
     ward = start_ward()
     (first, _), (second, rival) = ward.bed(), ward.bed(session=playback(FALLING))

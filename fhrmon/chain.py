@@ -30,11 +30,17 @@ class Chain:
         settings: Settings,
         chest_leads: Sequence[int] = (),
         guarded: bool = True,
+        unit_guessed: bool = False,
     ) -> None:
-        self.front = front = FrontEnd(raw, fs, settings, chest_leads)
+        self.front = front = FrontEnd(raw, fs, settings, chest_leads, unit_guessed)
         self._canceller = TemplateCanceller(front, settings)
         self._fetus = FetalTracker(
-            self._canceller.residual, front.usable, front.maternal, settings, leads=front.leads
+            self._canceller.residual,
+            front.usable,
+            front.maternal,
+            settings,
+            leads=front.leads,
+            yardstick=front.mother.yardstick,
         )
         self._stages: list[Stage] = [front, self._canceller, self._fetus]
         self.delay_s = sum(stage.delay_s for stage in self._stages)
@@ -42,7 +48,7 @@ class Chain:
         self._methods: tuple[MethodChain, CrossCheck] | None = None
         self._choice = ChainSettings()
         self._last_beat_s = -math.inf
-        self._traced = [0, 0, 0, 0]
+        self._traced = [0] * 5
         self.configure(settings)
 
     def configure(self, settings: Settings) -> None:
@@ -75,7 +81,7 @@ class Chain:
             methods.notices.clear()
         output.fetal_beats += self._after_the_last(beats)
         output.maternal_beats += self.front.mother.reporter.take()
-        output.notices += notices
+        output.notices += notices + self.front.interference.take_notices()
         notices.clear()
 
     def describe(self, output: Output) -> None:
@@ -91,6 +97,7 @@ class Chain:
         output.quality = fetus.reporter.quality if output.state is State.TRACKING else 0.0
         if mother.beats.end - mother.reporter.last_position <= 1.5 * LOST_AFTER:
             output.maternal_quality = mother.reporter.quality
+        output.interference = self.front.interference.present
         output.contact = self.front.conditioner.contact
 
     def traces(self) -> Traces:
@@ -104,7 +111,8 @@ class Chain:
         target, estimate, residual, enhanced = (self._trace(*each) for each in enumerate(signals))
         tracked = fetus.track if fetus.state is State.TRACKING else None
         template = tracked.mean_beat.copy() if tracked else None
-        return Traces(target, estimate, residual, enhanced, threshold, template)
+        midway = self._trace(4, canceller.midway)
+        return Traces(target, estimate, residual, enhanced, threshold, template, midway)
 
     def _trace(self, index: int, signal: Signal) -> Trace:
         start = self._traced[index]

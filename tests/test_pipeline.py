@@ -65,7 +65,7 @@ def test_single_samples_give_the_same_beats():
     assert fetal(outputs(samples, [1] * len(samples))) == fetal(outputs(samples, [])) != []
 
 
-@pytest.mark.parametrize("cut", [3333, 5000, 7777])
+@pytest.mark.parametrize("cut", [3777, 5000, 7777])
 def test_cutting_the_input_short_changes_nothing_already_handed_over(cut):
     samples, _ = play()
     before_the_end = fetal(outputs(samples[:cut])[:-1])

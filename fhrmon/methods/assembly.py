@@ -168,6 +168,7 @@ class MethodChain:
                 self._settings,
                 self._start,
                 front.leads,
+                front.mother.yardstick,
             )
         )
 

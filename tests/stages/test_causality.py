@@ -15,6 +15,7 @@ from fhrmon.stages.conditioning.resample import Resampler
 from fhrmon.stages.front_end import FrontEnd
 from fhrmon.stages.hearts.fetal import FetalTracker
 from fhrmon.stages.hearts.maternal import MaternalTracker
+from fhrmon.stages.interference.canceller import InterferenceCanceller
 from fhrmon.stages.streams import FS
 from tests.stages.harness import check
 
@@ -42,6 +43,7 @@ STAGES = {
     "filter": (lambda i: SosFilter(i.leads, QRS_SOS, 3), "output"),
     "mains": (lambda i: MainsCanceller(i.leads, i.usable, DEFAULTS), "output"),
     "conditioner": (lambda i: Conditioner(i.raw, FS, DEFAULTS), "wide leads usable"),
+    "interference": (lambda i: InterferenceCanceller(i.leads, i.usable), "prompt leads"),
     "mother": (lambda i: MaternalTracker(i.leads, i.usable), "beats"),
     "front end": (lambda i: FrontEnd(i.raw, FS, DEFAULTS, [3]), "leads chest maternal"),
     "template": (lambda i: TemplateSubtraction(i.leads, i.usable, i.maternal, DEFAULTS), CANCELLED),

@@ -6,37 +6,42 @@ from fhrmon.settings import Settings
 from fhrmon.stages.cancelling.adaline import Adaline
 from fhrmon.stages.cancelling.template import TemplateSubtraction
 from fhrmon.stages.front_end import FrontEnd
-from fhrmon.stages.streams import Signal, Stage
+from fhrmon.stages.streams import Signal
 
 
 class TemplateCanceller:
-    """With a chest lead ADALINE goes first. Without, it refines the template's estimate."""
+    """ADALINE takes from what the template leaves, so it has no noise of its own to add.
+
+    Its reference is the chest leads, or without them the template's main wave. Every lead has the
+    same one, which keeps noise that the leads share out of their differences.
+    """
 
     def __init__(self, front: FrontEnd, settings: Settings, start: int = 0) -> None:
         self._leads = front.leads
-        usable, maternal = front.usable, front.maternal
-        self._stages: tuple[Stage, Stage]
-        if front.chest is None:
-            template = TemplateSubtraction(front.leads, usable, maternal, settings, start)
-            adaline = Adaline(template.residual, template.estimate, settings, start)
-            self._stages, self.residual = (template, adaline), adaline.residual
-        else:
-            adaline = Adaline(front.leads, front.chest, settings, start, shared=True)
-            template = TemplateSubtraction(adaline.residual, usable, maternal, settings, start)
-            self._stages, self.residual = (adaline, template), template.residual
-        self.notices = adaline.notices
+        self._template = TemplateSubtraction(
+            front.leads, front.usable, front.maternal, settings, start
+        )
+        self._wave = Signal(1, start)
+        self.midway = self._template.residual
+        self._adaline = Adaline(
+            self.midway, front.chest or self._wave, settings, start, shared=True
+        )
+        self.residual, self.notices = self._adaline.residual, self._adaline.notices
         self.estimate = Signal(front.leads.columns, start)
-        self.delay_s = template.delay_s + adaline.delay_s
+        self.delay_s = self._template.delay_s + self._adaline.delay_s
 
     def configure(self, settings: Settings) -> None:
         """Pass the settings on."""
-        for stage in self._stages:
-            stage.configure(settings)
+        self._template.configure(settings)
+        self._adaline.configure(settings)
 
     def advance(self) -> None:
         """Advance both steps."""
-        for stage in self._stages:
-            stage.advance()
+        template = self._template
+        template.advance()
+        drawn = template.estimate.window(self._wave.end, template.estimate.end)
+        np.dot(drawn, template.main_mix, out=self._wave.extend(len(drawn))[:, 0])
+        self._adaline.advance()
         span = self.estimate.end, self.residual.end
         rows = self.estimate.extend(span[1] - span[0])
         np.subtract(self._leads.window(*span), self.residual.window(*span), out=rows)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from fhrmon.settings import Settings
+from fhrmon.stages import spatial
+from fhrmon.stages.cancelling import qrs_fit
 from fhrmon.stages.cancelling import template_fit as fit
 from fhrmon.stages.cancelling.template_fit import AFTER, BEFORE, LENGTH, PAD
 from fhrmon.stages.streams import FS, MAX_ADVANCE, BeatLog, Signal, samples
@@ -12,6 +14,7 @@ BOUNDARY = 0.62  # of an RR interval belongs to the beat that starts it, for its
 FEWEST_TO_LEARN = 3
 MISFITS_TO_RELEARN = 4  # in a row; fewer are ectopic beats
 POOR_FIT = 0.5  # the share of a QRS's power that is left
+_QRS = slice(fit.CENTRE - fit.QRS, fit.CENTRE + fit.QRS)
 
 
 class TemplateSubtraction:
@@ -24,11 +27,14 @@ class TemplateSubtraction:
     ) -> None:
         self.estimate = Signal(leads.columns, start)
         self.residual = Signal(leads.columns, start)
+        self.main_mix = np.zeros(leads.columns)
+        """The mix of the leads that showed the first template best."""
         self._leads, self._usable, self._maternal = leads, usable, maternal
         self._start = self._known = start
         self._template = np.zeros((LENGTH, leads.columns))
-        self._scatter = np.zeros((LENGTH, leads.columns))
-        self._leeway = np.full((leads.columns, 3), fit.LEEWAY)
+        self._scatter = np.zeros(LENGTH)
+        self._usual = np.zeros((1, leads.columns, leads.columns))
+        """The covariance of what the template leaves."""
         self._n_beats = np.zeros(leads.columns)
         self._canvas = Signal(leads.columns, start)
         self._last: float | None = None
@@ -69,9 +75,11 @@ class TemplateSubtraction:
         rows = self._leads.window(first, int(position) + fit.FIT_REACH)
         usable = self._usable.window(int(position), int(position) + 1)[0]
         canvas = self._canvas.window(first, first + LENGTH)
-        shift, left = fit.draw(
-            self._template, self._leeway, rows, usable, position % 1, own_from - first, canvas
+        usual = self._usual[0]
+        shift = fit.draw(
+            self._template, usual, rows, usable, position % 1, own_from - first, canvas
         )
+        left = qrs_fit.adjust(canvas[_QRS], rows[_QRS], usable, usual)
         self._n_misfits = self._n_misfits + 1 if left > POOR_FIT else 0
         self._last, self._last_from = int(position) + shift, own_from
 
@@ -83,18 +91,21 @@ class TemplateSubtraction:
         stop = min(first + LENGTH, own_until)
         rows, usable = self._leads.window(first, stop), self._usable.window(first, stop)
         own_from = max(self._last_from - first, 0)
-        state = self._template, self._scatter, self._n_beats
-        fit.learn(*state, rows, usable, position % 1, own_from, self._length)
+        whole = usable.all(axis=0)
+        self._n_beats = np.minimum(self._n_beats + whole, self._length)
+        rates = whole / np.maximum(self._n_beats, 1)
+        fit.learn(self._template, self._scatter, self._usual, rows, rates, position % 1, own_from)
 
     def _relearn(self, positions: list[float]) -> None:
         if len(positions) < FEWEST_TO_LEARN:
             return
         firsts = [round(position) - BEFORE - PAD for position in positions]
         beats = np.array([self._leads.window(first, first + LENGTH) for first in firsts])
-        self._template[:] = np.median(beats, axis=0)
+        self._template[:] = fit.middle_beat(beats, self._usual[0])
         # At a high rate the window holds parts of the neighbouring beats.
         rr = np.median(np.diff(positions))
         self._template[: max(PAD + BEFORE - round((1 - BOUNDARY) * rr), 0)] = 0
         self._template[PAD + BEFORE + round(BOUNDARY * rr) :] = 0
-        self._scatter[:] = np.abs(beats - self._template).mean(axis=(0, 1))
-        self._n_beats[:], self._leeway[:], self._n_misfits = len(positions), fit.LEEWAY, 0
+        self._scatter[:], self._n_beats[:], self._n_misfits = 0.8, len(positions), 0
+        if not self.main_mix.any():
+            self.main_mix = spatial.clearest_mix(self._template, self._usual[0])

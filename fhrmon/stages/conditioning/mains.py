@@ -70,11 +70,8 @@ def _cancel(
             for row in range(BLOCK):
                 block[lead, row] = rows[start + row, lead]
                 whole[lead] &= usable[start + row, lead] > 0
-            if whole[lead]:
-                _clean(block[lead], tones[:, lead], waves, turns)
-            else:
-                for tone in range(len(tones)):
-                    tones[tone, lead].n_blocks, tones[tone, lead].phasor = 0, 0
+        _clean(block, whole, tones, waves, turns)
+        for lead in range(n_leads):
             for row in range(BLOCK):
                 output[start + row, lead] = block[lead, row]
         for mains in range(len(hz)):
@@ -93,21 +90,38 @@ def _fill_wave(wave: Array, hz: float) -> complex:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _clean(block: Array, tones: np.ndarray, waves: Array, turns: np.ndarray) -> None:
-    """Subtract the predicted hum from one lead's block, and correct each tone by what is left."""
+def _clean(
+    block: Array, whole: np.ndarray, tones: np.ndarray, waves: Array, turns: np.ndarray
+) -> None:
+    """Subtract the predicted hum from each lead's block, and correct each tone by what is left."""
+    for lead in range(len(block)):
+        for index in range(len(tones)):
+            tone = tones[index, lead]
+            tone.n_blocks = tone.n_blocks + 1 if whole[lead] else 0
+            tone.phasor *= whole[lead]
+            _subtract(block[lead], waves, index, tone.phasor)
     for index in range(len(tones)):
-        _subtract(block, waves, index, tones[index].phasor)
-    for index in range(len(tones)):
-        tone, error = tones[index], _measure(block, waves, index)
-        tone.n_blocks += 1
-        gain = max(GAIN, 1 / tone.n_blocks)
-        size, limit = math.sqrt(error.real**2 + error.imag**2), CLIP * tone.usual_error
-        if gain > GAIN:  # too little is known yet for the prediction to do
-            _subtract(block, waves, index, gain * error)
-        elif size > limit > 0:
-            error, size = error * (limit / size), limit
-        tone.usual_error += gain * (size - tone.usual_error)
-        tone.error, tone.phasor = error * turns[index], (tone.phasor + gain * error) * turns[index]
+        surprise, n_known = 0.0, 0
+        for lead, tone in enumerate(tones[index]):
+            tone.error = _measure(block[lead], waves, index) * whole[lead]
+            if tone.n_blocks * GAIN >= 1 and tone.usual_error > 1e-100:
+                surprise, n_known = surprise + _size(tone.error) / tone.usual_error, n_known + 1
+        # One weight for all leads, or the noise that they share would leak into their differences.
+        weight = CLIP / max(surprise / max(n_known, 1), CLIP)
+        for lead, tone in enumerate(tones[index]):
+            gain = max(GAIN, 1 / max(tone.n_blocks, 1))
+            if gain > GAIN:  # too little is known yet for the prediction to do
+                _subtract(block[lead], waves, index, gain * tone.error)
+            else:
+                tone.error *= weight
+            tone.usual_error += gain * (_size(tone.error) - tone.usual_error)
+            tone.phasor = (tone.phasor + gain * tone.error) * turns[index]
+            tone.error *= turns[index]
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _size(phasor: complex) -> float:
+    return math.sqrt(phasor.real**2 + phasor.imag**2)
 
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")

@@ -1,4 +1,4 @@
-"""Measures what a rhythm's mean QRS looks like."""
+"""Measures what a rhythm's mean QRS looks like, in the mixes of the leads that show it best."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,11 +6,14 @@ from statistics import median_high
 
 import numpy as np
 
+from fhrmon.stages import spatial
 from fhrmon.stages.streams import FS, Array, Signal
 from fhrmon.stages.tracking import mean_beat
 
 _TAPER = np.minimum(np.hanning(mean_beat.LENGTH + 2)[1:-1] * 3, 1)[:, np.newaxis]
+_AROUND = np.arange(-mean_beat.HALF, mean_beat.HALF + 1)
 _HZ = np.fft.rfftfreq(128, 1 / FS)
+NOISE_SPAN = 8.0  # samples over which the noise is alike
 
 
 @dataclass(frozen=True)
@@ -20,10 +23,10 @@ class Shape:
     centre_hz: float
     """The centre of its spectrum. The narrower the QRS, the higher."""
     size_uv: float
-    """Peak to peak, in the leads that show it well."""
+    """Peak to peak, in the lead where it is largest."""
     bpm: float
     steadiness: float
-    """The size of the mean over that of a beat's departure from it, in the clearest lead."""
+    """The size of the mean over that of a beat's departure from it, in the clearest mix."""
 
 
 def shape_at(
@@ -35,19 +38,32 @@ def shape_at(
     if len(inside) < 3:
         return None
     rows = _without(leads.window(start, stop), [round(at) - start for at in others])
-    levels = np.abs(rows[::8]).mean(axis=0)
-    mean = mean_beat.average(rows, inside, np.ones(len(inside)), levels)
-    scaled = mean * _TAPER / np.where(levels > 0, levels, np.inf)
-    power = np.abs(np.fft.rfft(scaled, 128, axis=0)) ** 2
-    clearness = power.sum(axis=0)
-    spectrum = power @ clearness
-    if not spectrum.any():
+    every_lead, whole = np.ones(rows.shape[1]), spatial.spread(rows)
+    powers = spatial.powers(rows, spatial.whitener(whole, every_lead))
+    mean = mean_beat.average(rows, powers, inside, np.ones(len(inside)))
+    around = inside.round().astype(int)[:, np.newaxis] + _AROUND
+    rest = rows.copy()
+    rest[around] -= mean
+    noise = spatial.spread(rest)
+    axes = spatial.whitener(noise, every_lead)
+    waves, sizes, mixes = np.linalg.svd(mean * _TAPER @ axes, full_matrices=False)
+    if sizes[0] == 0:
         return None
-    size_uv = np.ptp(mean, axis=0)[clearness >= clearness.max() / 4].max()
+    spectrum = np.abs(np.fft.rfft(waves, 128, axis=0)) ** 2 @ (sizes / sizes[0]) ** 4
+    size_uv = _size_uv(mean, waves[:, 0], noise * NOISE_SPAN / len(inside))
     bpm = 60 * FS / median_high(np.diff(inside).tolist())
-    lead = clearness.argmax()
-    steadiness = _steadiness(rows[:, lead], inside, mean[:, lead])
-    return Shape(float(spectrum @ _HZ / spectrum.sum()), float(size_uv), bpm, steadiness)
+    clearest = axes @ mixes[0]
+    steadiness = _steadiness(rows @ clearest, inside, mean @ clearest)
+    return Shape(float(spectrum @ _HZ / spectrum.sum()), size_uv, bpm, steadiness)
+
+
+def _size_uv(mean: Array, wave: Array, doubt: Array) -> float:
+    """The size of the main wave, less what the noise that is left in the mean may have added."""
+    variances, directions = np.linalg.eigh(doubt)
+    sure = measured = wave @ mean @ directions
+    for _ in range(4):
+        sure = measured * (sure @ sure) / (sure @ sure + variances.clip(spatial.TINY))
+    return float(np.ptp(wave) * np.abs(directions @ sure).max())
 
 
 def _steadiness(lead: Array, positions: Array, mean: Array) -> float:
@@ -58,16 +74,14 @@ def _steadiness(lead: Array, positions: Array, mean: Array) -> float:
 
 
 def _without(rows: Array, positions: list[int]) -> Array:
-    """Subtract a heart's median beat, which would otherwise leak into a smaller heart's mean."""
+    """Subtract a heart's mean beat, which would otherwise leak into a smaller heart's mean."""
     if len(positions) < 3:
         return rows
     length = min(max(int(np.diff(positions).min()), mean_beat.LENGTH), FS)
     before = length // 3
     padded = np.pad(rows, ((length, length), (0, 0)))
     firsts = [length + at - before for at in positions if 0 <= at < len(rows)]
-    median = (
-        np.median([padded[first : first + length] for first in firsts], axis=0) if firsts else 0
-    )
+    mean = sum(padded[first : first + length] for first in firsts) / max(len(firsts), 1)
     for first in firsts:
-        padded[first : first + length] -= median
+        padded[first : first + length] -= mean
     return padded[length:-length]

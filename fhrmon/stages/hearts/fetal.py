@@ -2,6 +2,7 @@
 
 from fhrmon.results import State
 from fhrmon.settings import Settings
+from fhrmon.stages.evidence.identity import Yardstick
 from fhrmon.stages.evidence.phase_lock import is_locked
 from fhrmon.stages.evidence.presence import TO_REPORT
 from fhrmon.stages.hearts.mother_check import MotherCheck
@@ -40,6 +41,7 @@ class FetalTracker:
         settings: Settings,
         start: int = 0,
         leads: Signal | None = None,
+        yardstick: Yardstick | None = None,
     ) -> None:
         self._combiner = combiner = Combiner(residual, usable, FETUS, start)
         self.beats = BeatLog(start)
@@ -50,7 +52,7 @@ class FetalTracker:
         self.delay_s = (2 * HOP + FETUS.lag + FETUS.slack) / FS
         self._challenger: Track | None = None
         self._maternal = maternal
-        self._mother_check = MotherCheck(combiner, maternal, leads)
+        self._mother_check = MotherCheck(combiner, maternal, leads, yardstick)
         self._next_search = combiner.start + FIRST_SEARCH
         self._doubt_until = combiner.start
         self._n_hopeless = 0

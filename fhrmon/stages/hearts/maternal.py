@@ -126,7 +126,7 @@ class MaternalTracker:
         return None if self._lone_fetus else first
 
     def _can_keep_apart(self, mother: Shape, fetus: Shape) -> bool:
-        several_leads = np.count_nonzero(self._combiner.levels) > 1
+        several_leads = np.count_nonzero(self._combiner.whitener().diagonal()) > 1
         return bool(several_leads) or mother.size_uv >= LARGER_IN_ONE_LEAD * fetus.size_uv
 
     def _shape(self, positions: Sequence[float], others: Sequence[float] = ()) -> Shape | None:

@@ -72,7 +72,7 @@ class Track:
         self._combiner, self._heart = combiner, heart
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
         self._typical = rhythm.typical
-        self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.levels)
+        self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.whitener())
         self._intervals = deque([rhythm.rr] * 2, 5)
         self._leftovers = assumed_leftovers()
         self._last_maternal = self._last_clear = -math.inf
@@ -162,10 +162,9 @@ class Track:
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)
         usable = combiner.usable.window(int(position), int(position) + 1)[0]
         rate = weight / self._n_learnt
-        levels = combiner.levels
-        mean_beat.learn(self.mean_beat, rows, position - first, usable, levels, rate)
+        mean_beat.learn(self.mean_beat, rows, position - first, usable, combiner.usual, rate)
         # Slowly, as any change goes into the RR interval.
-        change = mean_beat.r_peak(self.mean_beat, levels) - self._r_offset
+        change = mean_beat.r_peak(self.mean_beat, combiner.whitener()) - self._r_offset
         self._r_offset += min(max(change, -LARGEST_R_DRIFT), LARGEST_R_DRIFT)
 
     def _measure_mother(self, maternal: list[float], start: int) -> None:

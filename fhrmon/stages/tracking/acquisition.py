@@ -12,6 +12,7 @@ from statistics import median_high
 
 import numpy as np
 
+from fhrmon.stages import spatial
 from fhrmon.stages.evidence.phase_lock import may_be_hers
 from fhrmon.stages.streams import FS, HOP, Array
 from fhrmon.stages.tracking import mean_beat
@@ -67,7 +68,8 @@ class Search:
         span = self._start - MARGIN, combiner.end
         self._rows = np.zeros((self._length + 2 * MARGIN, combiner.leads.columns))
         self._rows[:-MARGIN] = combiner.leads.window(*span) * combiner.usable.window(*span)
-        self._levels = combiner.levels
+        self._axes = combiner.whitener()
+        self._powers = spatial.powers(self._rows, self._axes)
         self._maternal = np.array(maternal) - self._start
         self._signal, self._noise = np.empty(self._length), np.empty(self._length // HOP)
 
@@ -90,6 +92,7 @@ class Search:
         for position in rhythm.positions:
             first = round(position) - self._start + MARGIN - mean_beat.HALF
             self._rows[first : first + mean_beat.LENGTH] -= rhythm.mean_beat
+        self._powers = spatial.powers(self._rows, self._axes)
         self._maternal = rhythm.positions - self._start
 
     def _events(self, threshold_db: float) -> list[int]:
@@ -97,7 +100,8 @@ class Search:
         weights = np.ones(self._length)
         for at in self._maternal.astype(int).tolist():
             weights[max(at - MOTHER_REACH, 0) : max(at + MOTHER_REACH, 0)] = 0
-        level_db = cumulant_level_db(self._rows[MARGIN:-MARGIN], weights)
+        quiet = spatial.whitener(self._combiner.covariance.quiet[0], np.diag(self._axes).copy())
+        level_db = cumulant_level_db(self._rows[MARGIN:-MARGIN] @ quiet, weights)
         level_db[:MARGIN] = level_db[-MARGIN:] = -np.inf
         events: list[int] = []
         while (
@@ -154,11 +158,11 @@ class Search:
         return np.where(near_mother, NEAR_MOTHER_WEIGHT, 1) * (2 * beats[:, HEIGHT]).clip(0.1, 1)
 
     def _average(self, positions: Array, weights: Array) -> Array:
-        return mean_beat.average(self._rows, positions + MARGIN, weights, self._levels)
+        return mean_beat.average(self._rows, self._powers, positions + MARGIN, weights)
 
     def _centred(self, beats: Array, weights: Array) -> Array:
         mean = self._average(beats[:, POSITION], weights)
-        shift = round(mean_beat.off_centre(mean, self._levels))
+        shift = round(mean_beat.off_centre(mean, self._axes))
         return (beats[:, POSITION] + shift).clip(0, self._length - 1)
 
     def _same(self, beats: Array, rhythm: Rhythm) -> bool:

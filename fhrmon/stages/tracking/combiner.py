@@ -6,6 +6,7 @@ The weights are w = R⁻¹r, with R the covariance around each hop and r the mea
 import numpy as np
 from numba import njit
 
+from fhrmon.stages.spatial import whitener
 from fhrmon.stages.streams import HOP, Array, Signal
 from fhrmon.stages.tracking.covariance import Covariance
 from fhrmon.stages.tracking.heart_kinds import Heart
@@ -48,9 +49,13 @@ class Combiner:
         self.enhance(mean_beat, output, rows, start)
 
     @property
-    def levels(self) -> Array:
-        """The usual root mean square of each lead."""
-        return np.sqrt(self.covariance.long_run[0].diagonal())
+    def usual(self) -> Array:
+        """The usual covariance of the leads."""
+        return self.covariance.long_run[0]
+
+    def whitener(self) -> Array:
+        """Whitens the usual signal, over the leads that are usable now."""
+        return whitener(self.usual, self.usable.window(self.end - 1, self.end)[0])
 
 
 @njit(cache=True, nogil=True)

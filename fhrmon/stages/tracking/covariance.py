@@ -1,12 +1,15 @@
 """The covariance of all leads at several delays, hop by hop, ready for solving.
 
 Each hop's matrix is that of the surrounding second, which lets the combiner null a passing
-artefact, plus a share of a robust long-run one, which keeps it steady.
+artefact, plus a share of a robust long-run one, which keeps it steady. It is loaded with noise
+that is white in time and spread over the leads as the noise between the beats is. Without that,
+the combiner would null a strong heart as soon as its beats vary.
 """
 
 import numpy as np
 from numba import njit
 
+from fhrmon.stages import spatial
 from fhrmon.stages.streams import HOP, Array
 
 LOCAL_HOPS = 5
@@ -15,6 +18,8 @@ KEPT_HOPS = 44  # the longest window that is searched
 LONG_RUN_HOPS = 80
 LONG_RUN_SHARE = 0.5
 OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power
+QUIET_RATE = 0.2  # of the covariance between the beats, which must be known by the first search
+QUIET_STRIDE = 3  # samples; closer ones say little more
 
 # Tapered, overlapping windows keep the matrix positive definite, whatever the input.
 _LOCAL_WEIGHTS = np.array([0.1, 0.35, 0.35, 0.15, 0.05])  # from the newest window back
@@ -32,6 +37,8 @@ class Covariance:
         self.long_run = np.zeros((taps, n_leads, n_leads))
         """By lag, lead and lead."""
         self._local = np.zeros((LOCAL_HOPS, taps, n_leads, n_leads))
+        self.quiet = np.zeros((1, n_leads, n_leads))
+        """The same between the beats, at lag 0 alone."""
         self._loading = loading
 
     @property
@@ -49,6 +56,7 @@ class Covariance:
             self._loading,
             self._local,
             self.long_run,
+            self.quiet,
             self.factors,
             self.in_use,
         )
@@ -64,18 +72,35 @@ def _add_hop(
     loading: float,
     local: Array,
     long_run: Array,
+    quiet: Array,
     factors: Array,
     in_use: np.ndarray,
 ) -> None:
     newest = local[hop % LOCAL_HOPS]
     _lag_products(rows, usable, spacing, newest)
-    _update_long_run(long_run, newest, max(1 / (hop + 1), 1 / LONG_RUN_HOPS))
+    spatial.follow(long_run, newest, max(1 / (hop + 1), 1 / LONG_RUN_HOPS), OUTLIER_POWER)
     for lead in range(rows.shape[1]):
         in_use[hop % KEPT_HOPS, lead] = usable[HOP:, lead].sum() > HOP / 2
     settled = max(hop - SETTLING_HOPS + 1, 0)
     factor = factors[settled % KEPT_HOPS]
-    _fill_matrix(factor, local, hop, long_run, in_use[settled % KEPT_HOPS], loading)
+    axes = spatial.whitener(quiet[0], usable[-1])
+    load = loading * spatial.rank(axes) * spatial.mean_power(long_run[0], axes) * quiet[0]
+    _follow_quiet(quiet, rows[HOP::QUIET_STRIDE] * usable[HOP::QUIET_STRIDE], axes)
+    _fill_matrix(factor, local, hop, long_run, in_use[settled % KEPT_HOPS], load)
     _cholesky(factor)
+
+
+@njit(cache=True, nogil=True)
+def _follow_quiet(quiet: Array, rows: Array, axes: Array) -> None:
+    """Learn from the quieter half of the rows."""
+    powers = spatial.powers(rows, axes)
+    for row in range(len(rows)):
+        n_quieter = 0
+        for power in powers:
+            n_quieter += power < powers[row]
+        if 2 * n_quieter > len(rows):
+            rows[row] = 0
+    spatial.follow(quiet, spatial.spread(rows).reshape(quiet.shape), QUIET_RATE, 1.0)
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -97,24 +122,8 @@ def _lag_products(rows: Array, usable: Array, spacing: int, products: Array) -> 
 
 
 @njit(cache=True, nogil=True)
-def _update_long_run(long_run: Array, newest: Array, rate: float) -> None:
-    n_leads = long_run.shape[1]
-    scale = np.zeros(n_leads)
-    for lead in range(n_leads):
-        power, usual = newest[0, lead, lead], long_run[0, lead, lead]
-        if power > 0:
-            scale[lead] = min(np.sqrt(OUTLIER_POWER * usual / power), 1.0) if usual > 0 else 1.0
-    for lag in range(len(long_run)):
-        for i in range(n_leads):
-            for j in range(n_leads):
-                if scale[i] > 0 or scale[j] > 0:  # leads that are out keep what is known of them
-                    product = scale[i] * scale[j] * newest[lag, i, j]
-                    long_run[lag, i, j] += rate * (product - long_run[lag, i, j])
-
-
-@njit(cache=True, nogil=True)
 def _fill_matrix(
-    matrix: Array, local: Array, newest: int, long_run: Array, in_use: np.ndarray, loading: float
+    matrix: Array, local: Array, newest: int, long_run: Array, in_use: np.ndarray, load: Array
 ) -> None:
     """Fill the lower triangle. Rows go lead by lead, and tap by tap within a lead."""
     taps, n_leads, _ = long_run.shape
@@ -122,13 +131,13 @@ def _fill_matrix(
     for lag in range(taps):
         for i in range(n_leads):
             for j in range(n_leads):
-                total = LONG_RUN_SHARE * long_run[lag, i, j]
+                total = LONG_RUN_SHARE * long_run[lag, i, j] + (load[i, j] if lag == 0 else 0.0)
                 for age in range(LOCAL_HOPS):
                     total += _LOCAL_WEIGHTS[age] * local[(newest - age) % LOCAL_HOPS, lag, i, j]
                 blend[lag, i, j] = total if in_use[i] and in_use[j] else 0.0
     for i in range(n_leads):
         in_use[i] &= blend[0, i, i] > 0
-        blend[0, i, i] = blend[0, i, i] * (1 + loading) if in_use[i] else 1.0
+        blend[0, i, i] = blend[0, i, i] * (1 + spatial.REDUNDANT) if in_use[i] else 1.0
         for a in range(taps):
             row = matrix[i * taps + a]
             for j in range(i + 1):

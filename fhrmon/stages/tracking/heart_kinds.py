@@ -13,7 +13,7 @@ class Heart:
     spacing: int
     """Of the combiner's delays, which together span the QRS."""
     loading: float
-    """The share of each lead's power that is added to it as white noise, for robustness."""
+    """The share of the leads' joint power that is added to each as noise, for robustness."""
     shortest_rr: float
     longest_rr: float
     lag: int
@@ -30,7 +30,7 @@ class Heart:
 FETUS = Heart(
     taps=7,
     spacing=2,
-    loading=0.015,
+    loading=0.01,
     shortest_rr=0.2 * FS,  # room for premature beats and variability beyond 50-240 bpm
     longest_rr=1.32 * FS,
     lag=samples(0.66),
@@ -42,7 +42,7 @@ FETUS = Heart(
 MOTHER = Heart(
     taps=5,
     spacing=6,
-    loading=0.1,  # with less, her height swings whenever a fetal beat falls on her QRS
+    loading=0.15,  # with less, her height swings whenever a fetal beat falls on her QRS
     shortest_rr=0.22 * FS,  # or the search would take every third beat of a fast fetus for hers
     longest_rr=1.7 * FS,
     lag=samples(0.22),

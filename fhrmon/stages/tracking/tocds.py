@@ -27,33 +27,36 @@ def diagonal_slice(segment: Array, max_lag: int) -> Array:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def sliding_slice(signal: Array) -> Array:
-    """The slice of a zero-mean signal around each sample, summed over its central lags."""
-    products, values = np.zeros(len(signal)), np.zeros(len(signal))
-    for at in range(LAGS, len(signal) - LAGS):
+def sliding_slice(white: Array) -> Array:
+    """The size of the slice around each sample, summed over its central lags.
+
+    For whitened leads x the slice is the vector x(n) |x(n + τ)|², whose size no rotation changes.
+    """
+    n_rows, n_leads = white.shape
+    power, around, size = np.zeros(n_rows), np.zeros(n_leads), np.zeros(n_rows)
+    for at in range(LAGS, n_rows - LAGS):
+        total = 0.0
+        for lead in range(n_leads):
+            total += white[at, lead] ** 2
         for lag in range(-LAGS, LAGS + 1):
-            products[at] += signal[at] * signal[at + lag] ** 2
-    for at in range(HALF_WINDOW, len(signal) - HALF_WINDOW):
-        for shift in range(-HALF_WINDOW, HALF_WINDOW + 1):
-            values[at] += products[at + shift]
-    return values
+            power[at + lag] += total
+    for at in range(n_rows):
+        gone, total = max(at - 2 * HALF_WINDOW - 1, 0), 0.0
+        for lead in range(n_leads):
+            around[lead] += white[at, lead] * power[at] - white[gone, lead] * power[gone]
+            total += around[lead] ** 2
+        size[max(at - HALF_WINDOW, 0)] = np.sqrt(total)
+    return size
 
 
-def cumulant_level_db(leads: Array, weights: Array) -> Array:
-    """How far the slice rises above its local mean, over uncorrelated mixes of the leads.
+def cumulant_level_db(white: Array, weights: Array) -> Array:
+    """How far the slice of whitened leads rises above its local mean.
 
     `weights` has one entry per sample, and is 0 where the leads are to be ignored.
     """
-    slopes = np.zeros(leads.shape[::-1])
-    slopes[:, SLOPE_STEP:-SLOPE_STEP] = (leads[2 * SLOPE_STEP :] - leads[: -2 * SLOPE_STEP]).T
-    slopes *= weights
-    for slope in slopes:
-        _level(slope)
-    variances, axes = np.linalg.eigh(np.einsum("it,jt->ij", slopes, slopes))
-    kept = variances > 1e-9 * variances[-1]
-    total = np.zeros(len(leads))
-    for axis in (axes[:, kept] / np.sqrt(variances[kept])).T:
-        total += np.abs(sliding_slice(np.einsum("i,it->t", axis, slopes)))
+    slopes = np.zeros(white.shape)
+    np.subtract(white[2 * SLOPE_STEP :], white[: -2 * SLOPE_STEP], slopes[SLOPE_STEP:-SLOPE_STEP])
+    total = sliding_slice(slopes * weights[:, np.newaxis])
     _level(total)
     return 20 / 3 * np.log10(total + 1e-12)  # the slice is of the third power of amplitude
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from fhrmon.stages import spatial
 from fhrmon.stages.streams import FS, HOP
 from fhrmon.stages.tracking import covariance, mean_beat, tocds
 from fhrmon.stages.tracking.candidates import POSITION, find_candidates
@@ -71,7 +72,8 @@ def test_the_diagonal_slice_is_its_equation():
 def test_the_cumulant_points_to_beats_that_no_single_lead_shows():
     positions = np.arange(300, 7800, 500)
     rows = np.outer(pulses(positions, 3), [8, -8]) + 20 * noise(1)[::-1] + noise(2)
-    level_db = tocds.cumulant_level_db(rows, np.ones(len(rows)))
+    white = rows @ spatial.whitener(spatial.spread(rows), np.ones(2))
+    level_db = tocds.cumulant_level_db(white, np.ones(len(rows)))
     highest = level_db[50:7550].reshape(-1, 500).argmax(axis=1) + np.arange(50, 7550, 500)
     assert np.abs(highest - positions).max() <= 6
 

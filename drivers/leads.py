@@ -20,7 +20,7 @@ _BOOKKEEPING = re.compile(
     r"|status|sync|saw|not used|unused|notes?|comments?|labels?|[fm]?qrs|leads? ?off|loff"
     r"|nseq|cnt|ctr|pkt|digital|dio|button|flags?|checksum|crc|rssi|batt?)\b"
     r"|^lo( ?(p|m|n|plus|minus|pos|neg|\d))?$"
-    r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|[ag] ?[xyz])$"
+    r"|^(samples?|frame|row)( (no|nr|num|number|id))?$|^(t|n|no|nr|min|max|[ag] ?[xyz])$"
     r"|^other channel|^other( \d+)?$|\bid$|^(patient|subject)$"
 )
 _OTHER_SIGNAL = re.compile(

@@ -17,7 +17,7 @@ RATE_NAME = (
 )
 UNIX_TIMES_S = (1e9, 4e9)  # the years 2001 to 2096
 _TIME_NAME = re.compile(
-    r"timestamp|\b(time|times|elapsed|datetime|zeit|temps|tiempo|tempo|tijd|czas|время)\b"
+    r"timestamp|\b(time|(tick)?times|elapsed|datetime|zeit|temps|tiempo|tempo|tijd|czas|время)\b"
     r"|^(t|ts|tm|s|secs?|seconds|m ?s|msec|millis|milliseconds|micros)$"
 )
 _CHANNEL_NAME = re.compile(r"\b(e[ckxem]g|ch|chan|channel|kanal|lead) \d+$|^e[ckx]g$")
@@ -80,13 +80,16 @@ def kind_of(label: str, unit: str, head: NDArray[np.float64], known_fs: float | 
     if is_rate_name(label):
         return Kind.RATE
     is_named_lead = stated_role(label) in (Role.ABDOMINAL, Role.CHEST) and not is_time_name(label)
+    is_count = bool(stride_of_count(values))
     if (microvolts_per(unit) or is_named_lead) and not is_bookkeeping(label):
-        return Kind.LEAD
+        # Some programs give every column the leads' unit, the amplifier's counter too.
+        wraps = is_count and steps.min() < -np.ptp(values) / 2
+        return Kind.COUNTER if wraps else Kind.LEAD
     if _only_rises(-steps):
         return Kind.REVERSED
     if is_time_name(label) or seconds_per(unit) or (time_unit_in(label) and _only_rises(steps)):
         return Kind.TIME
-    if stride_of_count(values) and (is_bookkeeping(label) or not _is_clock(values, known_fs)):
+    if is_count and (is_bookkeeping(label) or not _is_clock(values, known_fs)):
         return Kind.COUNTER
     is_signal = (label or len(values)) and (is_channel_name(label) or not is_marker(values))
     if is_bookkeeping(label) or not is_signal:

@@ -83,7 +83,7 @@ class Counter:
         if not self.period:
             stray[1:-1] = (np.minimum(steps[:-1], steps[1:]) < 0) & (both >= 0) & (both <= NEAR)
         elif self.period >= 2 * NEAR:
-            stray[1:-1] = (both >= self.period) & (both % self.period <= self.period // NEAR)
+            stray[1:-1] = (both >= self.period) & (both % self.period <= 2)
         return stray
 
 

@@ -10,14 +10,15 @@ from drivers.files.columns import is_rate_name, is_time_name
 from drivers.files.matlab_variables import Variables, damaged, load_variables
 from drivers.files.physiobank import described_table
 from drivers.files.recording import Recording, cut_off_warning
-from drivers.files.stated_rate import stated_rate
+from drivers.files.stated_rate import INTERVAL_NAME, stated_rate
 from drivers.files.table import Table, chunks_of, open_table
 from drivers.files.wfdb_header import sibling
 from drivers.leads import stated_role, words_of
 from drivers.source import Role, SourceError
 
-_LABELS = re.compile(r"(\w+ ?)?(label|name|title)s?( block \d+)?|channels|leads|columns")
-_UNITS = re.compile(r"((ch|chan|channel|signal) ?)?units?( block \d+)?")
+_OF_LEADS = r"((ch|chan|channel|lead|sig|signal|column|electrode) ?)?"
+_LABELS = re.compile(rf"{_OF_LEADS}(label|name|title)s?( block \d+)?|channels|leads|columns")
+_UNITS = re.compile(rf"{_OF_LEADS}units?( block \d+)?")
 
 
 def open_matlab(path: Path, given_fs: float | None) -> Recording:
@@ -92,7 +93,9 @@ def _table(path: Path, arrays: Variables, variables: Variables) -> Table:
     table.shared_unit = "".join(_of_length(_texts(variables, _UNITS), 1))
     if widest == 1 or not _of_length(lists, widest):
         table.listed = max((each for each in lists if len(each) > 1), key=len, default=[])
-    if len(signals) == widest == 1 and table.listed and len(table.listed) != len(labels):
+    if len(signals) == widest == 1 and not table.listed:
+        table.listed = _of_length(_texts(variables, re.compile("labels?")), 1)
+    elif len(signals) == widest == 1 and len(table.listed) != len(labels):
         raise SourceError(
             f"{path.name} has {len(table.listed)} labels for one vector of samples: "
             "save it with a column for each lead."
@@ -131,15 +134,14 @@ def _signal_arrays(path: Path, variables: Variables) -> Variables:
 
 
 def _rate(variables: Variables) -> float | None:
-    """Each lone number is read as a statement, such as `isi = 4 ms`."""
+    """Each such variable is read as a statement, such as `isi = 4 ms`."""
     texts = {name: str(a.flat[0]) for name, a in variables if a.dtype.kind == "U" and a.size == 1}
-    lines = [
-        f"{name} = {value:.9g} {texts.get(f'{name}_units', texts.get(f'{name}_unit', ''))}"
-        for name, array in variables
-        if array.dtype.kind in "iuf" and (array.size == 1 or is_rate_name(name))
-        for value in np.unique(array)
-        if value > 0
-    ]
+    lines = []
+    for name, array in variables:
+        words = words_of(name)
+        if array.dtype.kind in "iuf" and (is_rate_name(name) or re.fullmatch(INTERVAL_NAME, words)):
+            unit = texts.get(f"{name}_units") or texts.get(f"{name}_unit", "")
+            lines += [f"{words} = {value:.9g} {unit}" for value in np.unique(array) if value > 0]
     return stated_rate(lines, ".")
 
 

@@ -119,6 +119,9 @@ def _columns(
     for column, kind in enumerate(kinds):
         if kind is Kind.TIME and not seconds_per(units[column]):
             units[column] = time_unit_in(labels[column])
+        is_amid_leads = Kind.LEAD in kinds[:column] and Kind.LEAD in kinds[column + 1 :]
+        if is_amid_leads and not labels[column] and np.isnan(head[:, column]).all():
+            kinds[column] = Kind.LEAD  # an empty one, which keeps the others at their numbers
     return list(names), units, kinds
 
 
@@ -145,9 +148,11 @@ def _with_listed(table: Table, kinds: list[Kind], head: Samples) -> list[str]:
 def _length(table: Table, head: Samples, timeline: Timeline) -> int:
     """The samples with their gaps. Beyond the head, as many are taken to be lost as is usual."""
     chunks = np.split(head, range(CHUNK_ROWS, len(head), CHUNK_ROWS))
-    samples_per_row = 1.0
-    if timeline.counter and table.n_rows > len(head):
-        spans = (np.ptp(timeline.counter.number(rows)[1]) + 1 for rows in chunks)
-        samples_per_row = min(spans) / CHUNK_ROWS
     in_head = sum(map(len, timeline.place(iter(chunks), [])))
+    if len(chunks) < HEAD_CHUNKS:
+        return in_head
+    samples_per_row = 1.0
+    if counter := timeline.counter:
+        spans = (np.ptp(counter.number(rows)[1]) + 1 for rows in chunks[:-1])
+        samples_per_row = min(spans) / CHUNK_ROWS
     return in_head + round((table.n_rows - len(head)) * samples_per_row)

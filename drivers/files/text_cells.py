@@ -123,7 +123,9 @@ def find_dialect(lines: list[str]) -> Dialect | None:
 
 
 def _plainly_spelled(cell: str) -> str:
-    """Respell full-width digits, no-break spaces, the typographic minus, `(1.5)` and `1.5-`."""
+    """Respell full-width digits, no-break spaces, a true minus, `(1.5)`, `1.5-`, `0xFF`."""
+    if cell.startswith("0x") and re.fullmatch(r"0x[\da-fA-F]{1,8}", cell):
+        return str(int(cell, 16))
     if not cell.isascii():
         cell = normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
     negative = cell.endswith((")", "-")) and _ACCOUNTANTS_NEGATIVE.fullmatch(cell)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from drivers.files.counter_fit import stride_of_count
 from drivers.files.text_cells import (
     Dialect,
     clock_seconds,
@@ -77,7 +78,8 @@ def _columns(rows: list[list[str]]) -> list[Column]:
 
 
 def _is_index(column: Column) -> bool:
-    return all(int(before) < int(after) for before, after in pairwise(column))
+    values = np.array(column, np.float64)
+    return bool(np.all(np.diff(values) > 0) or stride_of_count(values))
 
 
 def _are_fractions(wholes: Column, digits: Column) -> bool:

@@ -28,8 +28,8 @@ MAX_LINE_CHARACTERS = 2**15  # 64 for each of the most columns allowed
 MOST_SPACING_LINES = 2  # in a file of one column, a longer run of blank lines is a gap
 _EMPTY_CHARACTERS = ' \t\n,;|"\0\x1a'
 _NO_SAMPLE = re.compile(
-    r"((grand )?total|sum(me)?|gesamt|mean|average|mittelwert|median|(min|max)(imum)?|std|sd):?"
-    r"|.*=",
+    r"((grand )?total|sum(me)?|gesamt|mean|average|mittelwert|median|(min|max)(imum)?|sd"
+    r"|std|std?\.? ?dev|count):?|.*=",
     re.IGNORECASE,
 )
 _WORDS_OR_RULE = re.compile(r"[^\W\d]{3}|(\W)\1{3}")

@@ -39,7 +39,7 @@ class SerialLog:
         elif pairs.keys() & self.labels:
             cells = [pairs.get(label, "nan") for label in self.labels]
         elif text[0].isalpha() and not is_missing(cells[0]):
-            return f"# {text}\n"
+            return f"# time,{text}\n" if stamp and "," in text else f"# {text}\n"  # maybe labels
         elif self.labels:  # a line that lost its start
             cells = ["!"]
         return " ".join([stamp, *cells]).lstrip() + "\n" * line.endswith("\n")

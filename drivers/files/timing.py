@@ -126,6 +126,8 @@ class Timing:
     def _check_turns(self, counter: Counter, numbers: Counts, time: TimeColumn | None) -> None:
         """A counter cannot show the loss of a whole period. Only stamps can, if fine enough."""
         if not time and counter.stride not in (1, counter.rows_per_count):
+            if counter.period or self.stated_fs:
+                raise unplaced_loss(self.path, f"goes up by {counter.stride} and has no times")
             self.warnings.append(
                 f"The counter in {self.path.name} goes up by {counter.stride}; "
                 "that is read as one sample."

@@ -60,7 +60,8 @@ class Link:
         if self.pattern == "even":
             kept = np.diff(np.floor(packets * self.loss), prepend=0) == 0
         else:
-            burst = 1 if self.pattern == "single" else rng.integers(2, max(3, self.period // 3))
+            longest = np.clip(self.period, 3, 400 // self.rows_per_count)
+            burst = 1 if self.pattern == "single" else rng.integers(2, longest)
             kept = (rng.random(len(packets)) >= self.loss)[packets // burst]
         kept[1:] |= self._ends_a_turn_of_loss(kept)[1:]
         rows = np.flatnonzero(np.repeat(kept, self.rows_per_count))
@@ -73,7 +74,7 @@ class Link:
         """Without stamps, nothing in a file can show the loss of a whole period."""
         numbers = np.arange(len(kept))
         run = numbers - np.maximum.accumulate(np.where(kept, numbers, 0))
-        return (run % (self.period - 1) == 0) & (self.bunch_s is None)
+        return (run % (self.period - 1) >= self.period - 3) & (self.bunch_s is None)
 
     def opened(self):
         rng = np.random.default_rng(self.seed)
@@ -123,6 +124,11 @@ def test_every_nth_sample_lost_without_stamps(label, period, nth):
     recording = opened(numbers, numbers % period, label=label)
     assert_restored(recording, numbers)
     assert "lost samples" in recording.warnings[0]
+
+
+def test_a_counter_may_carry_the_unit_of_the_leads():
+    numbers = np.flatnonzero(np.arange(5000) % 9)
+    assert_restored(opened(numbers, numbers % 256, label="ch0 (uV)"), numbers)
 
 
 def test_most_samples_lost():
@@ -202,8 +208,14 @@ def test_repeated_rows_are_found_by_their_stamps_too(share):
         np.cumsum(np.random.default_rng(0).integers(1, 12, 5000)) % 16,
         np.cumsum(np.random.default_rng(0).choice([0, 1, 1, 1, 2], 5000)) % 256,
         np.flatnonzero(np.arange(6250) % 5) // 4 % 256,
+        np.arange(5000) * 2 % 256,
     ],
-    ids=["skips near the period", "counts shared at random", "packets of no one size"],
+    ids=[
+        "skips near the period",
+        "counts shared at random",
+        "packets of no one size",
+        "steps of 2",
+    ],
 )
 def test_loss_that_cannot_be_placed_is_refused(counts):
     with pytest.raises(SourceError, match="cannot be placed"):

@@ -146,6 +146,18 @@ def test_a_railed_lead_keeps_its_number(tmp_path, header, rail):
     assert roles_of(recording) == "aaa"
 
 
+def test_an_empty_lead_keeps_its_number(tmp_path):
+    text = table("", SAMPLES[:, 0], ["NaN"] * N, SAMPLES[:, 2])
+    assert_allclose(opened(tmp_path, text, 250).read()[:, 2], SAMPLES[:, 2])
+
+
+@pytest.mark.parametrize("spelling", ["%d", "0x%02X"])
+def test_a_counter_beside_one_lead(tmp_path, spelling):
+    kept = np.flatnonzero(np.arange(N) % 9 != 4)
+    text = table("", (kept % 256, spelling), COUNTS[kept, 0])
+    assert_array_equal(opened(tmp_path, text, 250).read()[kept], COUNTS[kept, :1])
+
+
 def test_a_channel_of_beat_marks_keeps_its_number_but_stays_out(tmp_path):
     marks = (np.arange(N) % 110 == 0) * 1000
     recording = opened(tmp_path, table("ch1,ch2,ch3", SAMPLES[:, 0], marks, SAMPLES[:, 2]), 250)
@@ -172,6 +184,11 @@ def test_a_serial_monitor_s_log(tmp_path, spelling, labels):
     recording = opened(tmp_path, "\n".join(["Starting", *lines, ""]), 250)
     assert recording.info.labels == labels
     assert_array_equal(recording.read(), expected)
+
+
+def test_labels_in_a_stamped_line(tmp_path):
+    lines = ["Abd1,Scalp", *(f"{a},{b}" for a, b, _ in COUNTS[1:])]
+    assert roles_of(opened(tmp_path, table("", STAMPS, lines, delimiter=" -> "))) == "ai"
 
 
 def test_labelled_values_that_take_turns_are_refused(tmp_path):

@@ -24,7 +24,7 @@ def saved(folder, variables, **options):
 @pytest.mark.parametrize(
     ("variables", "roles"),
     [
-        ({"s": SAMPLES.T, "fs": 250}, "aaa"),
+        ({"s": SAMPLES.T, "fs": 250, "acc_fs": 50}, "aaa"),
         ({"data": SAMPLES, "Fs": 250.0, "qrs": np.arange(20), "result": SAMPLES[:, 0]}, "aaa"),
         ({"ecg": SAMPLES / 1000, "t": TIME, "units": "mV"}, "aaa"),
         ({"x": np.column_stack([TIME, SAMPLES])}, "aaa"),

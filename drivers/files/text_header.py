@@ -55,6 +55,8 @@ def _as_header_row(line: str, dialect: Dialect, width: int) -> list[str] | None:
         own = own[:width]
     spaced = [re.split(r"\s{2,}|\t", text.strip()), _joined_words(Dialect(None).split(text))]
     others = [Dialect(delimiter).split(text) for delimiter in DELIMITERS[:-1]]
+    if is_comment(line) and dialect.delimiter:  # a title may by chance have as many words
+        spaced = [row for row in spaced if known_names(row)]
     readings = [own] if known_names(own) > 1 and dialect.delimiter else [own, *others, *spaced]
     fitting = [row for row in readings if len(row) == width]
     # The last columns may be empty in the rows. If they are leads, the labels have shifted.

@@ -101,12 +101,15 @@ def find_layout(path: Path) -> Layout:
     is_prose = dialect.delimiter is None and 2 * contents.count(Content.TEXT) > len(contents)
     if is_prose or set(contents) <= {Content.TEXT}:
         raise no_samples(path)
-    refuse_unclear_thousands(path, dialect, columns)
+    numeric_rows = [row for row in early if all(map(is_number, row[: len(columns)]))]
+    spread = [(*column, *(row[at] for row in numeric_rows)) for at, column in enumerate(columns)]
+    refuse_unclear_thousands(path, dialect, spread)
     refuse_units_in_cells(path, columns)
     refuse_names_in_turn(path, [columns[at] for at, c in enumerate(contents) if c is Content.TEXT])
     decimals = {count_decimals(cell) for cell in columns[-1]}
     layout = Layout(dialect, contents, decimals.pop() if len(decimals) == 1 else 0, [], serial)
-    return replace(layout, preamble=lines[: _first_samples(lines, layout)])
+    preamble = lines[: _first_samples(lines, layout)]
+    return replace(layout, preamble=[line.replace("\N{NO-BREAK SPACE}", " ") for line in preamble])
 
 
 def count_decimals(cell: str) -> int:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drivers.files.long_format import taking_turns
-from drivers.files.text_cells import is_comment, is_loss_mark, is_missing
+from drivers.files.text_cells import is_comment, is_loss_mark, is_missing, is_number
 
 _CLOCK = r"(\d\d?:\d\d:\d\d(?:[.,:]\d+)?)"
 _STAMP = re.compile(rf"\s*(?:[-\d/.]+ )?{_CLOCK} ?-?> ?|\[(?:[-\d/.]+ )?{_CLOCK}\] ")
@@ -34,13 +34,14 @@ class SerialLog:
             return line if is_comment(line) else "\n"
         pairs = _pairs(text)
         cells = re.split(f"{_SEPARATOR}+", text.strip(",;| "))
+        has_words = text[0].isalpha() and not is_missing(cells[0])
         if is_loss_mark(text):
             cells = ["!"]
         elif pairs.keys() & self.labels:
             cells = [pairs.get(label, "nan") for label in self.labels]
-        elif text[0].isalpha() and not is_missing(cells[0]):
+        elif has_words and (pairs or sum(map(is_number, cells)) < 2):
             return f"# time,{text}\n" if stamp and "," in text else f"# {text}\n"  # maybe labels
-        elif self.labels:  # a line that lost its start
+        elif self.labels or has_words:  # a garbled line
             cells = ["!"]
         return " ".join([stamp, *cells]).lstrip() + "\n" * line.endswith("\n")
 
@@ -59,6 +60,7 @@ def find_serial_log(path: Path, sample: list[str]) -> SerialLog | None:
 
 
 def _parted(line: str) -> tuple[str, str]:
+    line = line.replace('"', "")  # a spreadsheet's
     stamp = _STAMP.match(line)
     return (stamp[1] or stamp[2], line[stamp.end() :].strip()) if stamp else ("", line.strip())
 

@@ -247,6 +247,7 @@ def test_the_rate_is_never_guessed(tmp_path, text):
     [
         (table("", (SAMPLES[:, 0], "%.2f")).replace(".", ","), "one number or two"),
         (table("a1;a2", *[["1,234", "987", "12"] * 200] * 2, delimiter=";"), "thousands mark"),
+        (table("ms;a1", [f"{4 * n:,}" for n in range(N)], [7] * N, delimiter=";"), "thousands"),
         (table("t,a1", TIME, (SAMPLES[:, 0], "%.2f uV")), "unit beside the number"),
         (table("time,Abdomen 1,Scalp", TIME, *LEADS), "one label for each column"),
         (table("time,a1", (TIME[0][::-1], "%.3f"), LEADS[0]), "backwards"),
@@ -279,10 +280,11 @@ def test_reads_what_brainflow_wrote(tmp_path, board):
     assert_allclose(recording.read(), samples)
 
 
-def test_an_openbci_file_shows_lost_packets_as_gaps(tmp_path):
+@pytest.mark.parametrize("space", [" ", "\N{NO-BREAK SPACE}"])
+def test_an_openbci_file_shows_lost_packets_as_gaps(tmp_path, space):
     samples = leads(N, 8)
     kept = np.r_[:300, 305:N]
-    text = "%OpenBCI Raw EEG Data\n%Sample Rate = 250.0 Hz\n" + table(
+    text = f"%OpenBCI{space}Raw EEG Data\n%Sample Rate = 250.0 Hz\n" + table(
         "", kept % 256, *samples[kept].T, *leads(len(kept)).T, delimiter=", "
     )
     samples[300:305] = np.nan

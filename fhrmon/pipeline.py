@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drivers.source import HIGHEST_RATE_HZ, LOWEST_RATE_HZ
+from drivers.source import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, LOWEST_TRUE_RATE_HZ
 from fhrmon.chain import Chain
 from fhrmon.results import Output, Trace, Traces
 from fhrmon.settings import Settings
@@ -44,8 +44,8 @@ class Pipeline:
         self._fs, self._traces = float(fs), traces
         self._raw = Signal(n_channels)
         self._chain = Chain(self._raw, self._fs, self._settings, chest_leads, guarded)
-        abdominal = [lead for lead in range(n_channels) if lead not in chest_leads]
-        self._uterus = Uterus(self._raw, self._fs, abdominal)
+        self._uterus = Uterus.behind(self._chain.front, self._raw, self._fs, chest_leads)
+        self._uterus.configure(self._settings)
         # The stages advance only at fixed sample counts, so a change of settings does too.
         self._step = HOP * self._fs / FS
         self._first_step = self._chain.front.conditioner.lookahead_s * self._fs + 1
@@ -63,6 +63,7 @@ class Pipeline:
         warm_up(settings=settings)
         self._settings = settings
         self._chain.configure(settings)
+        self._uterus.configure(settings)
 
     def process(self, samples: ArrayLike) -> Output:
         """Take any number of rows of microvolts, with NaN for a missing sample."""
@@ -71,10 +72,11 @@ class Pipeline:
             raise ValueError("This stream was ended by flush(): make a new Pipeline for the next.")
         output = self._feed(rows)
         self._chain.describe(output)
+        self._uterus.collect(output)
         return output
 
     def flush(self) -> Output:
-        """End the stream, and hand over the beats that were still being decided."""
+        """End the stream, and hand over the beats and the trace that were still being decided."""
         status = Output()
         self._chain.describe(status)
         if self._ended:
@@ -85,7 +87,8 @@ class Pipeline:
         status.recovered_beats = [beat for beat in rest.recovered_beats if beat.time < end_s]
         status.maternal_beats = [beat for beat in rest.maternal_beats if beat.time < end_s]
         status.inserted_times = [time for time in rest.inserted_times if time < end_s]
-        status.uterine, status.contractions = rest.uterine, rest.contractions
+        self._uterus.finish(end_s)
+        self._uterus.collect(status)
         status.traces = rest.traces and _joined([rest.traces], int(end_s * FS))
         return status
 
@@ -101,7 +104,7 @@ class Pipeline:
             rows, self._n_steps = rows[count:], last + 1
             self._chain.advance()
             self._chain.collect(output)
-            self._uterus.advance(output)
+            self._uterus.advance()
             if self._traces:
                 pieces.append(self._chain.traces())
         self._raw.append(rows)
@@ -124,7 +127,7 @@ class Pipeline:
 
 
 def _check_layout(fs: float, n_channels: int, chest_leads: Sequence[int]) -> None:
-    if not LOWEST_RATE_HZ <= fs <= HIGHEST_RATE_HZ:
+    if not LOWEST_TRUE_RATE_HZ <= fs <= HIGHEST_RATE_HZ:
         raise ValueError(
             f"The sample rate is {fs:g} Hz: give {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz."
         )

@@ -9,6 +9,7 @@ from fhrmon.chain import Chain
 from fhrmon.settings import Settings
 from fhrmon.settings.methods import ChainSettings
 from fhrmon.stages.streams import Array, Signal
+from fhrmon.stages.uterus.stage import Uterus
 
 RATE_HZ = 250  # not the stages' own rate, so that the resampler runs too
 DURATION_S = 9  # long enough for both hearts to be found and followed
@@ -38,10 +39,12 @@ def warm_up(on_slow: Callable[[], None] | None = None, settings: Settings | None
     with event.install_listener("numba:compile", _FirstCompile(on_slow)):
         raw = Signal(2)
         chain = Chain(raw, RATE_HZ, Settings(chain=choice))
+        uterus = Uterus.behind(chain.front, raw, RATE_HZ)
         duration_s = DURATION_S if choice == ChainSettings() else METHODS_DURATION_S
         for second in np.split(_two_hearts(duration_s), duration_s):
             raw.append(second)
             chain.advance()
+            uterus.advance()
     _ready.add(choice)
 
 

@@ -25,7 +25,8 @@ class Pipeline:
 
     `chest_leads` are the columns, counted from 0, that hold the mother's own ECG. `traces` adds
     the inner signals to each output. `guarded=False` hands over the beats of a published method
-    unchecked, for research; they may then be noise or the mother's.
+    unchecked, for research; they may then be noise or the mother's. `unit_guessed` says that the
+    samples may not be in microvolts, so that no heart is taken for a fetus by its size in them.
     """
 
     def __init__(
@@ -37,13 +38,14 @@ class Pipeline:
         chest_leads: Sequence[int] = (),
         traces: bool = False,
         guarded: bool = True,
+        unit_guessed: bool = False,
     ) -> None:
         _check_layout(fs, n_channels, chest_leads)
         self._settings = settings or Settings()
         warm_up(settings=self._settings)
         self._fs, self._traces = float(fs), traces
         self._raw = Signal(n_channels)
-        self._chain = Chain(self._raw, self._fs, self._settings, chest_leads, guarded)
+        self._chain = Chain(self._raw, self._fs, self._settings, chest_leads, guarded, unit_guessed)
         self._uterus = Uterus.behind(self._chain.front, self._raw, self._fs, chest_leads)
         self._uterus.configure(self._settings)
         # The stages advance only at fixed sample counts, so a change of settings does too.

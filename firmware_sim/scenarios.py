@@ -215,12 +215,10 @@ _ALARMS = {
 _INTERFERENCE = {
     "reference-noise": Scenario(
         "200 µV of muscle noise at the reference electrode, and so in every lead",
-        Purpose.DEMO,
         reference_uv=steady(200),
     ),
     "reference-bursts": Scenario(
         "The same noise at the reference electrode, for 4 s in every 15 s",
-        Purpose.DEMO,
         reference_uv=curve((10, 0), (10.3, 200), (14, 200), (14.3, 0), repeat_s=15),
     ),
     "stimulator": Scenario(

@@ -46,7 +46,12 @@ class Feed:
         self._on_change = on_change
         try:
             self._pipeline = Pipeline(
-                info.fs, len(info.used), settings, chest_leads=info.chest_leads, traces=traces
+                info.fs,
+                len(info.used),
+                settings,
+                chest_leads=info.chest_leads,
+                traces=traces,
+                unit_guessed=info.unit_guessed,
             )
         except ValueError as error:
             raise SourceError(f"{info.name}: {error}") from None

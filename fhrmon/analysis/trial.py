@@ -109,9 +109,7 @@ def _measured(outputs: list[Output], settings: Settings, span: Span) -> Trial:
     signals = Cancelling(
         canceller=settings.chain.canceller,
         target=_joined(outputs, "target"),
-        midway=_joined(outputs, "midway")
-        if outputs[0].traces and outputs[0].traces.midway
-        else None,
+        midway=_joined(outputs, "midway"),
         residual=_joined(outputs, "residual"),
         maternal_times=np.array([beat.time for each in outputs for beat in each.maternal_beats]),
     )

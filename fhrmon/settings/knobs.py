@@ -35,13 +35,13 @@ def remark(section: str, settings: Settings, has_chest_lead: bool) -> str:
     chain = settings.chain
     if not is_in_use(section, settings):
         return f"This acts only in the {section.replace('_', '-')} method."
-    if section == "adaline" and chain.canceller == "template" and not has_chest_lead:
+    if section == "adaline" and chain.canceller == "template":
         return (
             "This does little here, as the template has already removed the mother. "
             "The learning rate matters in the amin method, which has its own."
         )
     is_own = {
-        "adaline": chain.canceller == "template",
+        "adaline": False,
         "template": chain.canceller in ("template", "subtraction")
         or (chain.canceller == "amin" and not has_chest_lead),
         "tocds": chain.enhancer == "combiner",

@@ -90,6 +90,20 @@ def test_tuning_never_touches_an_alarm_limit(window, tmp_path):
     assert monitor.settings() == with_changes(Settings(), {"alarms.low_bpm": 105})
 
 
+def test_the_figures_are_live_and_a_knob_that_does_little_says_so(window):
+    effect, remark = window.tuning.effect, window.tuning.sheet.remarks["adaline"]
+    cells = {key: column[0] for key, column in effect.table.cells.items()}
+    wait_until(lambda: cells["time_with_rate"].text() == "100%")
+    figures = {key: float(cell.text().rstrip(" dB%")) for key, cell in cells.items()}
+    assert figures["by_template_db"] > 10 > 1 > abs(figures["by_adaline_db"])
+    assert 90 < figures["fetus_kept"] < 110 and figures["fetal_snr_db"] > 6
+    share_left = np.mean(10 ** (-effect.learning.curves[0].yData / 10))
+    assert -10 * np.log10(share_left) == pytest.approx(figures["mother_removed_db"], abs=2)
+    assert remark.isVisible() and "amin" in remark.text()
+    window.monitor.stop()
+    wait_until(lambda: {cell.text() for cell in cells.values()} == {"-"})
+
+
 def test_a_lead_can_be_left_out(window):
     leads = window.tuning.rows["conditioning.excluded_leads"].editor
     QTest.keyClick(wait_until(lambda: leads.boxes)[1], Qt.Key.Key_Space)

@@ -21,7 +21,6 @@ def test_a_sweep_takes_allowed_values_from_end_to_end(field):
     "section, preset, has_chest_lead, words",
     [
         ("adaline", "default", False, "matters in the amin method"),
-        ("adaline", "default", True, None),
         ("adaline", "amin", False, "only on the default chain"),
         ("template", "amin", False, None),
         ("template", "amin", True, "only on the default chain"),

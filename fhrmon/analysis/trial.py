@@ -86,17 +86,22 @@ def _run(
     """Yield each output, with the seconds of signal that have gone in."""
     from fhrmon.pipeline import Pipeline  # Not at the top, or the window would wait for numba.
 
-    used, chest_leads = info.used, info.chest_leads
     try:
         pipeline = Pipeline(
-            info.fs, len(used), settings, chest_leads=chest_leads, traces=True, guarded=guarded
+            info.fs,
+            len(info.used),
+            settings,
+            chest_leads=info.chest_leads,
+            traces=True,
+            guarded=guarded,
+            unit_guessed=info.unit_guessed,
         )
     except ValueError as error:
         raise SourceError(f"{info.name}: {error}") from None
     size, n_fed = round(_PIECE_S * info.fs), 0
     for block in blocks:
         for start in range(0, len(block), size):
-            piece = block[start : start + size, used]
+            piece = block[start : start + size, info.used]
             n_fed += len(piece)
             yield pipeline.process(piece), n_fed / info.fs
     yield pipeline.flush(), n_fed / info.fs

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from fhrmon.chart.chart import Chart
 from fhrmon.chart.events import EventKind
 from fhrmon.clinical.paper import Paper
 from fhrmon.export.pages import Printout
@@ -138,3 +139,10 @@ def test_the_png_holds_every_strip_and_replaces_an_earlier_one(tmp_path):
         write_png(tmp_path / "ctg.png", Printout(chart_of(steady(140), end_s)))
         heights.append(len(imread(tmp_path / "ctg.png")))
     assert (heights[1] - heights[0]) / 150 * 2.54 == pytest.approx(14.45, abs=0.05)
+
+
+@needs_poppler
+def test_a_file_that_was_not_charted_at_all_has_no_share_of_signal(tmp_path):
+    write_pdf(tmp_path / "ctg.pdf", Printout(Chart(), name="a.edf", length_s=12_600))
+    [page] = pages_of(tmp_path / "ctg.pdf")
+    assert "Not analysed until 3:30:00" in page and "%" not in page

@@ -147,6 +147,11 @@ def test_the_keys_move_the_chart_and_step_over_a_long_pause(labour):
     assert labour.chart.summary.values["Signal"].text() in ("99%", "100%")
     assert press(Qt.Key.Key_End).start_s == live_start_s
 
+    labour.chart.scroller.centre_on(40_000)
+    labour.draw()
+    signal = labour.chart.summary.values["Signal"]
+    assert (signal.text(), signal.toolTip()) == ("–", "not analysed")
+
 
 def test_marks_and_alarms_hide_no_tachycardia_and_none_covers_another(labour):
     labour.beat(195, 300)

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fhrmon.clinical import trace
-from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values
+from fhrmon.clinical import level, trace
+from fhrmon.clinical.level import BASELINE_MINUTES, LEAST_BASELINE, MARKED_VARIABILITY_BPM
+from fhrmon.clinical.trace import TRACE_HZ, Values
 
 EPISODE_BPM = 15
 EPISODE_S = 15
@@ -17,20 +18,12 @@ RISE_S = 30
 """An acceleration is abrupt: it gains its 15 bpm within this time."""
 PROLONGED_S = 120
 NEW_BASELINE_S = 600
-BASELINE_MINUTES = 10
-LEAST_BASELINE = 2 * PER_MINUTE
 BASELINE_STEP_BPM = 5
-MARKED_VARIABILITY_BPM = 25
 
-_ONSET_BPM = 5  # an episode starts and ends this far from the level, clear of ordinary variability
+_ONSET_BPM = 6  # an episode starts and ends this far from the level, clear of ordinary variability
 _BRIDGED_S = 15  # a gap no longer than this does not cut an episode in two
-_RETURN_S = 10  # nor does a return to the level that is briefer than this
+_RETURN_S = 6  # nor does a return to the level that is briefer than this
 _SMOOTHING = 13  # samples: a median over 3 s, so that no single odd beat makes a peak
-_LEVEL_MINUTES = 20  # so that a new rate becomes the level once it has held for 10 minutes
-_LEVEL_REACH_BPM = 10
-_STEADY = 30 * TRACE_HZ  # samples around one, which must show no marked variability
-_OPENING = 4 * PER_MINUTE  # these first samples stand in for the time before a recording began
-_RATES_BPM = np.arange(301.0)
 
 
 @dataclass(frozen=True)
@@ -63,7 +56,7 @@ class Patterns:
 def find_patterns(bpm: Values, start_s: float) -> Patterns:
     """Examine a 4 Hz trace that starts at `start_s`."""
     smooth = trace.running_median(bpm, _SMOOTHING)
-    levels = np.repeat(_held(_levels(_steady(smooth))), PER_MINUTE)[: len(bpm)]
+    levels = level.levels(smooth)
     change = trace.bridged(smooth, _BRIDGED_S) - levels
     quiet = np.where(np.isnan(levels), np.nan, smooth)
     episodes = []
@@ -107,48 +100,10 @@ def baselines(quiet_bpm: Values) -> Values:
     return BASELINE_STEP_BPM * np.round(means / BASELINE_STEP_BPM)
 
 
-def _levels(bpm: Values) -> Values:
-    """For each minute, the mean of the 20 bpm band in which the rate spends most time."""
-    counts = np.array([_histogram(minute) for minute in trace.by_minute(bpm)])
-    seen = trace.window_sums(counts, _LEVEL_MINUTES)
-    # Without this, a long deceleration early in a recording would pass for the baseline.
-    opening = _histogram(bpm[np.isfinite(bpm)][:_OPENING])
-    unrecorded = max(0, _LEVEL_MINUTES * PER_MINUTE - len(bpm))
-    weights = seen + opening * unrecorded / max(1, opening.sum())
-    band = np.ones(2 * _LEVEL_REACH_BPM + 1)
-    levels = np.array([_RATES_BPM[np.convolve(row, band, "same").argmax()] for row in weights])
-    for _ in range(3):  # the fullest band may hold the level near one edge, so centre it
-        near = seen * (np.abs(_RATES_BPM - levels[:, np.newaxis]) <= _LEVEL_REACH_BPM)
-        levels = (near * _RATES_BPM).sum(axis=1) / np.maximum(near.sum(axis=1), 1)
-    return np.where(near.sum(axis=1) >= LEAST_BASELINE, levels, np.nan)
-
-
-def _steady(bpm: Values) -> Values:
-    """Blank the slopes and troughs of episodes, which in late labour outweigh the baseline."""
-    from scipy.ndimage import maximum_filter1d
-
-    highest, lowest = (
-        sign * maximum_filter1d(np.nan_to_num(sign * bpm, nan=-np.inf), _STEADY) for sign in (1, -1)
-    )
-    return np.where(highest - lowest <= MARKED_VARIABILITY_BPM, bpm, np.nan)
-
-
-def _held(levels: Values) -> Values:
-    """Where there is no level, the last one of the 10 minutes before stands in."""
-    minutes = np.arange(len(levels))
-    last = np.maximum.accumulate(np.where(np.isnan(levels), 0, minutes))
-    return np.where(minutes - last <= BASELINE_MINUTES, levels[last], np.nan)
-
-
-def _histogram(bpm: Values) -> Values:
-    bins = np.round(np.minimum(bpm[np.isfinite(bpm)], _RATES_BPM[-1])).astype(int)
-    return np.bincount(bins, minlength=len(_RATES_BPM)).astype(np.float64)
-
-
 def _shifts_level(levels: Values, run: slice) -> bool:
     """Whether it starts or ends only because the level, which moves by the minute, jumps there."""
     edges = (at for at in (run.start, run.stop) if 0 < at < len(levels))
-    return any(abs(levels[at] - levels[at - 1]) >= _LEVEL_REACH_BPM for at in edges)
+    return any(abs(levels[at] - levels[at - 1]) >= level.REACH_BPM for at in edges)
 
 
 def _abrupt(change: Values, run: slice) -> bool:

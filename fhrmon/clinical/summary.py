@@ -10,7 +10,8 @@ from fhrmon.chart.chart import Chart
 from fhrmon.chart.history import BeatHistory
 from fhrmon.clinical import contractions as uterine
 from fhrmon.clinical import variability
-from fhrmon.clinical.patterns import BASELINE_MINUTES, Episode, baselines, find_patterns
+from fhrmon.clinical.level import BASELINE_MINUTES
+from fhrmon.clinical.patterns import Episode, baselines, find_patterns
 from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values, rate_at
 from fhrmon.clinical.variability import HF_HZ, LF_HZ, STV_AFTER_S, Spectrum
 from fhrmon.results import Contraction

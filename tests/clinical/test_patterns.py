@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import patterns
 from fhrmon.clinical.summary import summarise
 from tests.clinical.traces import history_of, steady, with_episodes
 
@@ -107,3 +108,22 @@ def test_an_acceleration_whose_onset_was_lost_is_not_counted():
 def test_a_dropped_beat_does_not_turn_a_dip_into_a_deceleration():
     dip = with_episodes((600, 60, -8))
     assert described(lambda t: 66 if 630 <= t < 630.5 else dip(t)).decelerations == ()
+
+
+def test_deep_troughs_that_fill_most_of_the_time_do_not_become_the_level():
+    troughs = [(start_s, 110, -50) for start_s in range(60, 2300, 180)]
+    summary = described(with_episodes(*troughs), 2400)
+    assert (len(summary.decelerations), summary.accelerations) == (len(troughs), ())
+    assert summary.baseline_bpm == 140
+
+
+def test_a_low_baseline_stays_one_when_accelerations_break_it_up():
+    rises = [(start_s, 30, 25) for start_s in range(100, 1100, 200)]
+    summary = described(with_episodes(*rises, baseline=100))
+    assert (summary.baseline_bpm, len(summary.accelerations)) == (100, len(rises))
+
+
+def test_floors_against_the_experts_of_fhrma(data):
+    counts = [record.counts() for record in patterns.fhrma(data)]
+    assert patterns.pooled(counts, "DEC").f1 >= 0.75
+    assert patterns.pooled(counts, "ACC").f1 >= 0.63

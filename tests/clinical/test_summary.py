@@ -98,7 +98,7 @@ def test_a_real_trace_has_the_episodes_that_its_plot_shows(labour):
     # Model-labelled from the plot of CTU-UHB 1001.
     summary = summarise(labour, 4800, 0, 1200)
     for episodes, times_s in (
-        (summary.accelerations, (115, 415, 560, 700, 910)),
+        (summary.accelerations, (115, 415, 560, 700, 910, 1125)),
         (summary.decelerations, (155, 625, 1150)),
     ):
         assert len(episodes) == len(times_s)

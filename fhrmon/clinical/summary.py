@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fhrmon.chart.chart import Chart
-from fhrmon.chart.history import BeatHistory
+from fhrmon.chart.history import BeatSeries
 from fhrmon.clinical import contractions as uterine
 from fhrmon.clinical import variability
 from fhrmon.clinical.level import BASELINE_MINUTES
 from fhrmon.clinical.patterns import Episode, baselines, find_patterns
+from fhrmon.clinical.pauses import ShortTime
 from fhrmon.clinical.trace import PER_MINUTE, TRACE_HZ, Values, rate_at
 from fhrmon.clinical.variability import HF_HZ, LF_HZ, STV_AFTER_S, Spectrum
 from fhrmon.results import Contraction
@@ -24,6 +25,8 @@ LEAST_SIGNAL_SHARE = 0.5
 _TOO_LITTLE = "too little signal"
 _CONTEXT_S = 2400.0
 """A baseline depends on episodes nearby, and those on the level around them, up to this far."""
+
+Episodes = tuple[Episode, ...]
 
 
 class Row(NamedTuple):
@@ -45,8 +48,8 @@ class Summary:
     unanalysed_s: float = 0.0
     baseline_bpm: float | None = None
     """Of the span's last 10 minutes."""
-    accelerations: tuple[Episode, ...] | None = None
-    decelerations: tuple[Episode, ...] | None = None
+    accelerations: Episodes | None = None
+    decelerations: Episodes | None = None
     lags_s: tuple[float | None, ...] = ()
     """For each deceleration, the time from its contraction's peak to its lowest point."""
     contractions: tuple[Contraction, ...] = ()
@@ -74,7 +77,7 @@ class Summary:
         too_short = "needs 10 min" if span_s < STV_AFTER_S else "too little steady signal"
         power = self.spectrum
         lf, hf, ratio = (power.lf_ms2, power.hf_ms2, power.ratio) if power else (None, None, None)
-        return [
+        rows = [
             Row("Signal", f"{math.floor(100 * self.signal_share)}%", f"of {span}{left_out}"),
             _row("Baseline", self.baseline_bpm, "{:.0f} bpm", recent, "needs 2 steady min"),
             _count("Accelerations", self.accelerations, span),
@@ -87,6 +90,9 @@ class Summary:
             _row("HF power", hf, "{:.1f} ms²", "{}-{} Hz".format(*HF_HZ)),
             _row("LF/HF", ratio, "{:.1f}", "", "HF within timing noise" if power else _TOO_LITTLE),
         ]
+        if span_s - self.unanalysed_s < 1:
+            return [Row(row.name, WITHHELD, "not analysed") for row in rows]
+        return rows
 
     def _contractions_row(self, span: str) -> Row:
         found = f"{len(self.contractions)} in {span}"
@@ -103,10 +109,7 @@ class Summary:
 
 
 def summarise(
-    chart: Chart | BeatHistory,
-    now_s: float,
-    start_s: float | None = None,
-    stop_s: float | None = None,
+    chart: Chart, now_s: float, start_s: float | None = None, stop_s: float | None = None
 ) -> Summary:
     """Describe a span of a chart that has reached `now_s`: by default its last hour.
 
@@ -114,31 +117,48 @@ def summarise(
     """
     stop_s = max(0.0, now_s if stop_s is None else min(stop_s, now_s))
     start_s = min(max(0.0, stop_s - RECENT_S if start_s is None else start_s), stop_s)
-    if isinstance(chart, BeatHistory):
-        return _of_heart(chart, now_s, Summary(start_s, stop_s))
-    summary = Summary(
-        start_s,
-        stop_s,
-        unanalysed_s=sum(to_s - from_s for from_s, to_s in chart.unanalysed(start_s, stop_s)),
-        contractions=tuple(chart.contractions.between(start_s, stop_s)),
-        contractions_per_10_min=uterine.contractions_per_10_min(chart, stop_s),
-    )
-    summary = _of_heart(chart.fetal, now_s, summary)
-    near = chart.contractions.between(start_s - _CONTEXT_S, stop_s + _CONTEXT_S)
-    lags_s = tuple(uterine.lag_s(each, near) for each in summary.decelerations or ())
-    return replace(summary, lags_s=lags_s)
-
-
-def _of_heart(history: BeatHistory, now_s: float, summary: Summary) -> Summary:
-    """Add the measures of the fetal heart."""
-    start_s, stop_s = summary.start_s, summary.stop_s
-    # Whole minutes of the recording, so that every span sees the same episodes.
+    pauses = chart.unanalysed(start_s, stop_s)
+    unanalysed_s = sum(to_s - from_s for from_s, to_s in pauses)
+    # Whole minutes of the chart, so that every span sees the same episodes.
     from_s = 60 * (max(0.0, start_s - _CONTEXT_S) // 60)
     to_s = min(now_s, 60 * math.ceil((stop_s + _CONTEXT_S) / 60))
+    time, beats = ShortTime(pauses, _CONTEXT_S), chart.fetal.between(from_s, to_s)
+    short_stop_s, short_to_s = time.short([stop_s, to_s]).tolist()
+    heart = _of_heart(
+        replace(beats, times=time.short(beats.times)),
+        (from_s, short_to_s),
+        Summary(start_s, short_stop_s, unanalysed_s=unanalysed_s - stop_s + short_stop_s),
+    )
+    decelerations = _on_true_time(heart.decelerations, time)
+    near = chart.contractions.between(from_s, to_s)
+    return replace(
+        heart,
+        stop_s=stop_s,
+        unanalysed_s=unanalysed_s,
+        accelerations=_on_true_time(heart.accelerations, time),
+        decelerations=decelerations,
+        baseline_times=time.true(heart.baseline_times),
+        lags_s=tuple(uterine.lag_s(each, near) for each in decelerations or ()),
+        contractions=tuple(each for each in near if start_s <= each.peak_s < stop_s),
+        contractions_per_10_min=uterine.contractions_per_10_min(chart, stop_s),
+    )
+
+
+def _on_true_time(episodes: Episodes | None, time: ShortTime) -> Episodes | None:
+    def moved(episode: Episode) -> Episode:
+        start_s, stop_s, peak_s = time.true([episode.start_s, episode.stop_s, episode.peak_s])
+        return Episode(float(start_s), float(stop_s), float(peak_s), episode.change_bpm)
+
+    return episodes and tuple(map(moved, episodes))
+
+
+def _of_heart(beats: BeatSeries, context_s: tuple[float, float], summary: Summary) -> Summary:
+    """Add the measures of the fetal heart, from its beats in and around the summary's span."""
+    start_s, stop_s, (from_s, to_s) = summary.start_s, summary.stop_s, context_s
     span = slice(*(math.floor((time_s - from_s) * TRACE_HZ) for time_s in (start_s, stop_s)))
     if span.start == span.stop:
         return summary
-    bpm = rate_at(history.between(from_s, to_s), np.arange(from_s, to_s, 1 / TRACE_HZ))
+    bpm = rate_at(beats, np.arange(from_s, to_s, 1 / TRACE_HZ))
     patterns = find_patterns(bpm, from_s)
     minutes = slice(span.start // PER_MINUTE, math.ceil(span.stop / PER_MINUTE))
     latest = baselines(patterns.quiet_bpm[: span.stop][-BASELINE_MINUTES * PER_MINUTE :])[-1]
@@ -153,7 +173,10 @@ def _of_heart(history: BeatHistory, now_s: float, summary: Summary) -> Summary:
     )
     if summary.signal_share < LEAST_SIGNAL_SHARE:
         return summary
-    normal = variability.normal_intervals(history.between(start_s, stop_s))
+    own = slice(*np.searchsorted(beats.times, (start_s, stop_s)))
+    normal = variability.normal_intervals(
+        BeatSeries(beats.times[own], beats.rr_ms[own], beats.confidence[own])
+    )
     summary = replace(
         summary,
         rmssd_ms=variability.rmssd_ms(normal),
@@ -180,7 +203,7 @@ def _row(name: str, value: float | None, form: str, note: str, why_not: str = _T
     return Row(name, WITHHELD, why_not) if value is None else Row(name, form.format(value), note)
 
 
-def _count(name: str, episodes: tuple[Episode, ...] | None, span: str) -> Row:
+def _count(name: str, episodes: Episodes | None, span: str) -> Row:
     prolonged = sum(each.prolonged for each in episodes or ())
     note = f"in {span}, {prolonged} prolonged" if prolonged else f"in {span}"
     return _row(name, None if episodes is None else len(episodes), "{}", note)

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from benchmarks import patterns
-from fhrmon.clinical.summary import summarise
-from tests.clinical.traces import history_of, steady, with_episodes
+from tests.clinical.traces import history_of, steady, summary_of, with_episodes
 
 
 def described(bpm_at, duration_s=1200, lost=()):
-    return summarise(history_of(bpm_at, duration_s, lost), duration_s)
+    return summary_of(history_of(bpm_at, duration_s, lost), duration_s)
 
 
 @pytest.mark.parametrize("bpm, baseline", [(137, 135), (138, 140), (55, 55), (232, 230)])
@@ -84,7 +83,7 @@ def test_an_episode_of_2_to_10_minutes_is_prolonged(change, length_s, prolonged)
 @pytest.mark.parametrize("falls_s", [240, 1500])
 def test_a_fall_is_a_deceleration_until_after_10_minutes_it_is_the_baseline(falls_s):
     history = history_of(lambda time_s: 140 if time_s < falls_s else 90, falls_s + 720)
-    during, after = (summarise(history, falls_s + since_s) for since_s in (420, 720))
+    during, after = (summary_of(history, falls_s + since_s) for since_s in (420, 720))
     assert [each.prolonged for each in during.decelerations] == [True]
     assert (during.baseline_bpm, during.accelerations) == (140, ())
     assert (after.baseline_bpm, after.accelerations, after.decelerations) == (90, (), ())

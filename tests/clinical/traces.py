@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from fhrmon.chart.chart import Chart
 from fhrmon.chart.history import BeatHistory
-from fhrmon.results import Beat
+from fhrmon.clinical.summary import summarise
+from fhrmon.results import Beat, Output
 
 
 def history_of(bpm_at, duration_s, lost=()):
@@ -20,6 +22,14 @@ def history_of(bpm_at, duration_s, lost=()):
     history = BeatHistory()
     history.extend(beats)
     return history
+
+
+def summary_of(history, now_s, *span):
+    """The summary of a chart that holds these beats, and was analysed up to `now_s`."""
+    chart = Chart()
+    chart.fetal = history
+    chart.add(Output(), now_s)
+    return summarise(chart, now_s, *span)
 
 
 def steady(bpm):

@@ -128,6 +128,31 @@ def test_mains_is_off_its_nominal_value(name, hz):
     assert frequencies[power.argmax()] == pytest.approx(hz)
 
 
+def added_by(name, seconds, **without):
+    return play(name, seconds)[1] - play(name, seconds, **without)[1]
+
+
+def test_noise_at_the_reference_is_the_same_in_every_lead():
+    noise = added_by("reference-bursts", 20, reference_uv=steady(0))
+    assert np.ptp(noise, axis=1).max() < 1e-9
+    assert noise[11 * FS : 14 * FS].std() == pytest.approx(200, rel=0.15)
+    assert not noise[: 10 * FS].any()
+
+
+def test_a_stimulator_keeps_the_time_of_a_clock():
+    pulses = added_by("stimulator", 40, stimulator=None)
+    assert np.median(np.ptp(pulses, axis=0)) == pytest.approx(60, rel=0.05)
+    peaks, _ = signal.find_peaks(pulses[:, 0], height=pulses[:, 0].max() / 2)
+    assert peaks[0] > 30 * FS and set(np.diff(peaks)) == {FS // 2}
+
+
+def test_a_contraction_adds_a_slow_burst_and_nothing_at_rest():
+    burst = added_by("late-decelerations", 150, contractions=None)
+    assert not burst[: 54 * FS].any() and not burst[141 * FS :].any()
+    frequencies, power = signal.periodogram(burst, FS, axis=0)
+    assert 0.2 < frequencies[power.sum(axis=1).argmax()] < 0.8
+
+
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_every_scenario_plays_as_a_demo(name):
     demo = Demo(name, speed=math.inf)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from fhrmon.settings import Settings
 from fhrmon.stages.conditioning.conditioner import Conditioner
+from fhrmon.stages.evidence.identity import Yardstick
 from fhrmon.stages.hearts.maternal import MaternalTracker
 from fhrmon.stages.interference.canceller import InterferenceCanceller
 from fhrmon.stages.streams import Signal
@@ -24,7 +25,8 @@ class FrontEnd:
         self.interference = interference = InterferenceCanceller(
             conditioner.leads, conditioner.usable
         )
-        self.mother = MaternalTracker(interference.prompt, conditioner.usable, unit_guessed)
+        yardstick = Yardstick(unit_guessed, interference.ticks)
+        self.mother = MaternalTracker(interference.prompt, conditioner.usable, yardstick)
         self.maternal = self.mother.beats
         self.delay_s = conditioner.delay_s + self.mother.delay_s
         self.wide, self.leads, self.usable = (

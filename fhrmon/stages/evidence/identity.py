@@ -4,9 +4,10 @@ Rate only tips the balance, where the widths are alike or there is no second hea
 trouble beats at its mother's rate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fhrmon.stages.evidence.shape import Shape
+from fhrmon.stages.streams import BeatLog
 
 # In the 10-100 Hz leads of the public recordings, the QRS spectrum of a real mother centres on
 # 15 to 22 Hz, and that of a fetus on 20 to 34 Hz, nearly always above 23 Hz.
@@ -32,6 +33,8 @@ class Yardstick:
 
     unit_guessed: bool = False
     """Whether the leads may be in another unit than microvolts."""
+    ticks: BeatLog = field(default_factory=BeatLog)
+    """The pulses of a machine that is being cancelled."""
     mother: Shape | None = None
     """The mother as she was last seen, if she could not be followed."""
 

@@ -1,7 +1,9 @@
-"""Whether peaks keep time with the mother's beats, as her own waves do. Times are in samples."""
+"""Whether peaks keep time with the mother, or with a machine. Times are in samples."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
+
+import numpy as np
 
 from fhrmon.stages.tracking.candidates import MOTHER_REACH
 
@@ -9,6 +11,7 @@ LOCK_SCATTER = 20.0  # two free hearts do not keep time with each other as well 
 LOCK_EXCEPTIONS = 0.2  # the share of beats that may fall out of step
 P_WAVE_REACH = 110  # before her R peak
 P_WAVE_SCATTER, T_WAVE_SCATTER = 10, 8  # from one of her beats to the next
+MACHINE_SCATTER, FEWEST_IN_PHASE = 2.5, 4
 
 
 def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
@@ -33,6 +36,17 @@ def includes(beats: Sequence[float], others: Sequence[float]) -> bool:
     during = [at for at in others if beats[0] - LOCK_SCATTER < at < beats[-1] + LOCK_SCATTER]
     near = (any(abs(beat - at) < LOCK_SCATTER for beat in beats) for at in during)
     return len(during) >= 3 and all(near)
+
+
+def keeps_phase(beats: Sequence[float], ticks: Sequence[float]) -> bool:
+    """Whether most beats fall at one place in a machine's cycle, as what is left of it does."""
+    during = [at for at in beats if ticks[0] <= at < ticks[-1]] if ticks else []
+    if len(during) < FEWEST_IN_PHASE:
+        return False
+    phases = np.interp(during, ticks, np.arange(len(ticks)))
+    apart = np.abs((np.subtract.outer(phases, phases) + 0.5) % 1 - 0.5) * (ticks[-1] - ticks[-2])
+    n_in_phase = (apart < MACHINE_SCATTER).sum(axis=1).max()
+    return bool(n_in_phase >= max(FEWEST_IN_PHASE, len(during) / 2))
 
 
 def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:

@@ -11,7 +11,7 @@ from fhrmon.stages.conditioning.filters import SosFilter
 from fhrmon.stages.evidence import identity
 from fhrmon.stages.evidence.presence import TO_CONFIRM
 from fhrmon.stages.evidence.shape import Shape, shape_at
-from fhrmon.stages.hearts.reporting import Reporter
+from fhrmon.stages.hearts.odd_beats import MaternalReporter
 from fhrmon.stages.hearts.track import Track
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples
 from fhrmon.stages.tracking.acquisition import WINDOW, Rhythm, Search
@@ -34,13 +34,17 @@ WORTH_CANCELLING_Z, WORTH_CANCELLING_HEIGHT = 5.0, 0.5  # even if her rhythm is 
 class MaternalTracker:
     """`beats` holds every beat worth cancelling, and `reporter` those that may be shown."""
 
-    def __init__(self, leads: Signal, usable: Signal, unit_guessed: bool = False) -> None:
+    def __init__(
+        self, leads: Signal, usable: Signal, yardstick: identity.Yardstick | None = None
+    ) -> None:
         self.beats = BeatLog()
-        self.reporter = Reporter()
-        self.yardstick = identity.Yardstick(unit_guessed)
+        self.yardstick = yardstick or identity.Yardstick()
         self._leads = leads
         self._low_band = SosFilter(leads, LOW_BAND_SOS, LOW_BAND_DELAY)
         self._combiner = Combiner(self._low_band.output, usable, MOTHER, 0)
+        self._reporting = MaternalReporter(self._low_band.output, usable)
+        self.reporter = self._reporting.reporter
+        self._last_seen = -math.inf
         self._track: Track | None = None
         self._next_search = FIRST_SEARCH
         self._pause = SEARCH_EVERY
@@ -61,11 +65,13 @@ class MaternalTracker:
                 self._search()
             if self._combiner.end >= FIRST_SEARCH:
                 self.beats.end = self._combiner.end - MOTHER.lag - MOTHER.slack
+                self._reporting.take_hop(self.beats.end)
 
     def _follow(self, track: Track) -> None:
         step = track.take_hop([], LOWEST_Z)
-        if step and step.position > self.reporter.last_position + MOTHER.shortest_rr / 2:
-            self.reporter.add(step, track.usual_rr)
+        if step and step.position > self._last_seen + MOTHER.shortest_rr / 2:
+            self._reporting.add(step, track.usual_rr)
+            self._last_seen = step.position if step.seen else self._last_seen
             if step.seen or (step.z > WORTH_CANCELLING_Z and step.height > WORTH_CANCELLING_HEIGHT):
                 self.beats.add(step.position)
         if self._pause > LONGEST_PAUSE and not self._is_present():
@@ -73,7 +79,7 @@ class MaternalTracker:
             self._next_search = min(self._next_search, self._combiner.end + SEARCH_EVERY)
 
     def _is_present(self) -> bool:
-        recent = self._combiner.end - self.reporter.last_position < 2.5 * MOTHER.longest_rr
+        recent = self._combiner.end - self._last_seen < 2.5 * MOTHER.longest_rr
         if self._track is None or not self._track.presence.present:
             return False
         return recent or self._combiner.end - self._track.born < 2 * MOTHER.longest_rr
@@ -115,6 +121,7 @@ class MaternalTracker:
                 if self.yardstick.is_fetal(other, shape):
                     return first
                 if self.yardstick.is_fetal(shape, other):
+                    self._reporting.forget()
                     if self._can_keep_apart(other, shape):
                         return second
                     self._track = None  # if it is not on the fetus yet, it soon would be
@@ -123,7 +130,10 @@ class MaternalTracker:
         # A lone fetus stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
             self._lone_fetus = shape if self.yardstick.is_fetal(shape, None) else None
-        return None if self._lone_fetus else first
+        if self._lone_fetus:
+            self._reporting.forget()
+            return None
+        return first
 
     def _can_keep_apart(self, mother: Shape, fetus: Shape) -> bool:
         several_leads = np.count_nonzero(self._combiner.whitener().diagonal()) > 1

@@ -67,6 +67,8 @@ class MotherCheck:
         if self._leads is None:
             return True
         span = max(self._combiner.end - WINDOW, self._combiner.start), self._combiner.end
+        if phase_lock.keeps_phase(track.positions, self._yardstick.ticks.between(*span)):
+            return False
         heart = shape_at(self._combiner.leads, track.positions, *span)
         if heart is None:
             return False

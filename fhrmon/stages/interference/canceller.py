@@ -8,7 +8,7 @@ from fhrmon.stages.evidence.shape import shape_at
 from fhrmon.stages.interference.clock import LONGEST_SPAN, evenest_run, fit_clock
 from fhrmon.stages.interference.machine import FEWEST_PULSES, FITTED, Machine
 from fhrmon.stages.interference.peaks import MARGIN, sharpest
-from fhrmon.stages.streams import FS, HOP, Array, Signal, samples
+from fhrmon.stages.streams import FS, HOP, Array, BeatLog, Signal, samples
 
 LOOK_EVERY = samples(1)
 PEAKS_PER_LOOK = 14  # room for both hearts, and for a machine that is fainter than they are
@@ -28,6 +28,8 @@ class InterferenceCanceller:
 
     def __init__(self, leads: Signal, usable: Signal) -> None:
         self.prompt, self.leads = Signal(leads.columns), Signal(leads.columns)
+        self.ticks = BeatLog()
+        """When the first machine's pulses come."""
         self._source, self._usable = leads, usable
         self._unfinished = Signal(leads.columns)
         self._machines: list[Machine] = []
@@ -54,8 +56,10 @@ class InterferenceCanceller:
             step = HOP if self._machines else LOOK_EVERY
             stop = min(start - start % step + step, end)
             self.prompt.append(self._source.window(start, stop))
-            for machine in self._machines:
-                machine.subtract_expected(start)
+            ticks = [machine.subtract_expected(start) for machine in self._machines]
+            for tick in ticks[0] if ticks else ():
+                self.ticks.add(tick)
+            self.ticks.end = stop
             self._unfinished.append(self.prompt.window(start, stop))
             for machine in self._machines:
                 machine.correct(self._unfinished)

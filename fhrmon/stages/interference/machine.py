@@ -86,8 +86,8 @@ class Machine:
         recent = self._leads.end - self._seen[-1][1] < LONGEST_SPAN
         return recent and self._gain > LOWEST_GAIN and self.clock.wander < MOST_WANDER
 
-    def subtract_expected(self, start: int) -> None:
-        """Take the mean cycle from the newest rows of the leads, which begin at `start`."""
+    def subtract_expected(self, start: int) -> list[float]:
+        """Take the mean cycle from the rows of the leads from `start` on. Return their ticks."""
         stop = self._leads.end
         while _first(self.clock.tick(self._next)) < stop:
             self._expected.append(self._cycle(self._next, self._gain))
@@ -95,6 +95,7 @@ class Machine:
         for cycle in self._expected:
             part = cycle.ways[0, max(start - cycle.first, 0) : stop - cycle.first]
             self._leads.window(max(start, cycle.first), stop)[: len(part)] -= cycle.gain * part
+        return [cycle.tick for cycle in self._expected if start <= cycle.tick < stop]
 
     def correct(self, copy: Signal) -> None:
         """In a copy of the leads, also take out how each whole pulse differed from the mean."""

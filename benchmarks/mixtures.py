@@ -42,21 +42,21 @@ SLOPE_WEIGHT = 0.6
 _BELOW_2_HZ = signal.butter(2, 2, fs=FS, output="sos")
 
 
-def simulated(name: str, seed: int = 0) -> Record:
+def simulated(case: str | Scenario, seed: int = 0) -> Record:
     """A scenario as the signal model plays it."""
-    scenario = SCENARIOS[name]
+    name, scenario = _named(case)
     simulation = Simulation(scenario, seed, FS)
     samples = simulation.read(round(scenario.duration_s * FS))
     fetal, maternal = simulation.fetal_times, simulation.maternal_times
     return Record(name, FS, samples, fetal, maternal, _excused(scenario))
 
 
-def mixture(name: str, seed: int = 0, n_leads: int | None = None, data: Path = DATA) -> Record:
+def mixture(case: str | Scenario, seed: int = 0, n_leads: int | None = None, data: Path = DATA) -> Record:
     """A scenario from real signals. The seed picks the mother, the fetus and the noise.
 
     There are four leads, as in the labours, or eight where some of them fail.
     """
-    scenario = SCENARIOS[name]
+    name, scenario = _named(case)
     if n_leads is None:
         n_leads = N_LEADS if any(fault.leads != ALL_LEADS for fault in scenario.faults) else 4
     mother_rng, fetus_rng, noise_rng, wiring_rng = np.random.default_rng(seed).spawn(4)
@@ -76,6 +76,10 @@ def mixture(name: str, seed: int = 0, n_leads: int | None = None, data: Path = D
     samples = Wiring(scenario, FS, wiring_rng, n_leads).deliver(body, times_s)
     fetal_times, maternal_times = (np.array([b.time_s for b in each]) for each in (fetal, maternal))
     return Record(name, FS, samples, fetal_times, maternal_times, _excused(scenario))
+
+
+def _named(case: str | Scenario) -> tuple[str, Scenario]:
+    return (case, SCENARIOS[case]) if isinstance(case, str) else (case.description, case)
 
 
 def _excused(scenario: Scenario) -> tuple[Span, ...]:

@@ -79,6 +79,10 @@ class Chain:
             output.inserted_times += inserted
             notices += [notice for notice in methods.notices if notice not in notices]
             methods.notices.clear()
+        else:
+            earliest_s = self._last_beat_s + FETUS.shortest_rr / 2 / FS
+            output.recovered_beats += [b for b in self._fetus.recovered if b.time > earliest_s]
+        self._fetus.recovered.clear()
         output.fetal_beats += self._after_the_last(beats)
         output.maternal_beats += self.front.mother.reporter.take()
         output.notices += notices + self.front.interference.take_notices()
@@ -98,6 +102,7 @@ class Chain:
         if mother.beats.end - mother.reporter.last_position <= 1.5 * LOST_AFTER:
             output.maternal_quality = mother.reporter.quality
         output.interference = self.front.interference.present
+        output.above_range = fetus.above_range
         output.contact = self.front.conditioner.contact
 
     def traces(self) -> Traces:

@@ -56,7 +56,7 @@ def measure(reference: Times, run: Run, skip: Sequence[Span] = ()) -> Scores:
     delays_s = np.percentile(handed_s - found.times, (50, 99)) if len(handed_s) else [math.nan] * 2
     return Scores(
         f1=counts.f1,
-        f1_whole=matching.counts().f1,
+        f1_whole=match(reference, run.all_fetal_times).counts().f1,
         sensitivity=counts.sensitivity,
         ppv=counts.ppv,
         performance_index=counts.performance_index,

@@ -25,11 +25,17 @@ class Run:
     handed_s: list[float] = field(default_factory=list)
     """For each fetal beat, how much signal had gone in when it came out."""
     duration_s: float = 0.0
+    recovered_beats: list[Beat] = field(default_factory=list)
 
     @property
     def fetal_times(self) -> Times:
         """The fetal R peaks in seconds."""
         return np.array([beat.time for beat in self.fetal_beats])
+
+    @property
+    def all_fetal_times(self) -> Times:
+        """The same with the recovered beats, which only the whole-record score counts."""
+        return np.sort([beat.time for beat in self.recovered_beats + self.fetal_beats])
 
     @property
     def fetal_series(self) -> BeatSeries:
@@ -68,6 +74,7 @@ def run_pipeline(
 
     def keep(output: Output) -> None:
         run.fetal_beats += output.fetal_beats
+        run.recovered_beats += output.recovered_beats
         run.maternal_beats += output.maternal_beats
         run.inserted_times += output.inserted_times
         run.handed_s += [n_fed / fs] * len(output.fetal_beats)

@@ -1,11 +1,14 @@
 """Finds and follows the fetal heart in what is left once the mother is cancelled."""
 
-from fhrmon.results import State
+import math
+
+from fhrmon.results import Beat, State
 from fhrmon.settings import Settings
 from fhrmon.stages.evidence.identity import Yardstick
 from fhrmon.stages.evidence.phase_lock import is_locked
 from fhrmon.stages.evidence.presence import TO_REPORT
 from fhrmon.stages.hearts.mother_check import MotherCheck
+from fhrmon.stages.hearts.recovery import recover
 from fhrmon.stages.hearts.reporting import Reporter
 from fhrmon.stages.hearts.track import WINDOW, Step, Track
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples
@@ -23,6 +26,9 @@ PROBATION_BEATS, PROBATION = 3, samples(6)
 # A search score beyond what noise gives counts towards the odds, but never confirms by itself.
 NOISE_SCORE, HEAD_START_SHARE, LONGEST_HEAD_START = 50.0, 0.15, 8.0
 LOST_AFTER = samples(2)  # without a beat
+LOSS_INTERVALS = 2.5  # a shorter hole is one beat that was looked for and was not there
+TOO_FAST_RR, SHORTEST_HEART_RR = samples(0.23), samples(0.14)  # a motor unit fires faster still
+TOO_FAST_STEPS, TOO_FAST_LASTS = 8, samples(4)
 DOUBT_LASTS = samples(15)  # how long "possibly maternal" stands without a new reason
 IN_STEP_DOUBT_LASTS = samples(120)  # a fetus that stays in step is cancelled along with her
 
@@ -47,6 +53,8 @@ class FetalTracker:
         self.beats = BeatLog(start)
         self.enhanced = Signal(1, combiner.start)
         self.reporter = Reporter()
+        self.recovered: list[Beat] = []
+        """Beats that were found late. Whoever reads them empties the list."""
         self.state = State.SEARCHING
         self.track: Track | None = None
         self.delay_s = (2 * HOP + FETUS.lag + FETUS.slack) / FS
@@ -56,7 +64,16 @@ class FetalTracker:
         self._next_search = combiner.start + FIRST_SEARCH
         self._doubt_until = combiner.start
         self._n_hopeless = 0
+        self._settled = -math.inf
+        """Where a beat was last reported or refused. Nothing before it is recovered."""
+        self._n_too_fast = 0
+        self._too_fast_until = combiner.start
         self.configure(settings)
+
+    @property
+    def above_range(self) -> bool:
+        """Whether a fetal heart beats faster than a path can step."""
+        return self._n_too_fast >= TOO_FAST_STEPS and self._combiner.end < self._too_fast_until
 
     def configure(self, settings: Settings) -> None:
         """Take the two thresholds."""
@@ -81,6 +98,8 @@ class FetalTracker:
         step = self.track.take_hop(maternal, self._lowest_z) if self.track else None
         if challenger := self._challenger:
             challenging = challenger.take_hop(maternal, self._lowest_z)
+            if challenging:
+                self._watch_the_range(challenger)
             if challenging and challenger.presence.present:
                 self._challenger = None
                 if self._promote(challenger):
@@ -95,7 +114,7 @@ class FetalTracker:
         live = track and track.presence.present and self.state is State.TRACKING
         if track and live and not challenger.follows(track.positions):
             return False
-        if challenger.has_beats_between():
+        if challenger.beats_per_step > 1:
             return False
         if not self._mother_check.admits(challenger):
             self._doubt_until = max(self._doubt_until, self._combiner.end + DOUBT_LASTS)
@@ -105,6 +124,9 @@ class FetalTracker:
         return True
 
     def _report(self, step: Step, track: Track) -> None:
+        self._watch_the_range(track)
+        if track.beats_per_step > 1:
+            step, self._settled = step._replace(seen=False), step.position
         if step.seen:
             allowed = self._mother_check.allows(track)
             self._doubt_until = self._combiner.end
@@ -115,9 +137,25 @@ class FetalTracker:
             self.state = State.TRACKING if allowed else State.POSSIBLY_MATERNAL
             if allowed:
                 self.beats.add(step.position)
+                if step.position - self._settled > LOSS_INTERVALS * track.usual_rr:
+                    found = track, self._combiner, self._maternal
+                    self.recovered += recover(*found, self._settled, self._lowest_z)
             else:
                 step = step._replace(seen=False)
+            self._settled = step.position
         self.reporter.add(step, track.usual_rr)
+
+    def _watch_the_range(self, track: Track) -> None:
+        """Count the steps that skip beats of what looks like a fetus, whichever track takes them."""
+        rr, now = track.usual_rr / track.beats_per_step, self._combiner.end
+        if track.beats_per_step == 1 or not SHORTEST_HEART_RR < rr < TOO_FAST_RR:
+            return
+        if now >= self._too_fast_until:
+            self._n_too_fast = 0
+        self._n_too_fast += 1
+        if self._n_too_fast == TOO_FAST_STEPS and not self._mother_check.looks_fetal(track):
+            self._n_too_fast = 0
+        self._too_fast_until = now + TOO_FAST_LASTS
 
     def _update_state(self) -> None:
         recent = self.beats.end - self.reporter.last_position <= LOST_AFTER

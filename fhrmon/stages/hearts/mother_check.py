@@ -45,6 +45,10 @@ class MotherCheck:
         self._next_check = self._combiner.end + CHECK_EVERY
         return True
 
+    def looks_fetal(self, track: Track) -> bool:
+        """Whether a rhythm that is not reported has a fetal QRS."""
+        return self._is_fetal(track, self._fetal_shape)
+
     def allows(self, track: Track) -> bool:
         """Whether the latest beat of the admitted track may be reported."""
         now = self._combiner.end

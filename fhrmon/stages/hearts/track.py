@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fhrmon.stages.evidence.halving import beats_per_step
 from fhrmon.stages.evidence.presence import Presence
 from fhrmon.stages.evidence.support import Judged, judge
 from fhrmon.stages.streams import HOP, samples
@@ -31,8 +32,6 @@ OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if 
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
 LARGEST_R_DRIFT = 0.04  # samples per beat
 STRENGTH_RATE, STRONGEST_Z = 0.15, 6.0
-BETWEEN_REACH = 6  # samples around the middle of an interval
-LIKE_HEIGHT = 0.6  # noise there stays well below this
 REMEMBERED_STEPS = 24
 
 
@@ -62,6 +61,8 @@ class Track:
         self.n_judged = 0
         self.n_hers = 0
         """How many steps in a row may have been the mother's."""
+        self.beats_per_step = 1
+        """More than 1 while the source is faster than the path."""
         self.strength = float(np.median(rhythm.z.clip(0, STRONGEST_Z)))
         """The running mean of z, away from the mother."""
         self.signal, self.noise = np.zeros(WINDOW), np.zeros(WINDOW // HOP)
@@ -71,10 +72,11 @@ class Track:
         """The latest steps, seen or not."""
         self._combiner, self._heart = combiner, heart
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
-        self._typical = rhythm.typical
+        self.typical = rhythm.typical
+        """The height of a beat in `signal`."""
         self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.whitener())
         self._intervals = deque([rhythm.rr] * 2, 5)
-        self._leftovers = assumed_leftovers()
+        self.leftovers = assumed_leftovers()
         self._last_maternal = self._last_clear = -math.inf
         combiner.enhance_latest(self.mean_beat, self.signal)
         measure_noise(self.signal, self.noise, len(self.noise))
@@ -83,19 +85,10 @@ class Track:
         """Whether the latest steps are among `beats`."""
         return mean_beat.count_shared(list(self.positions)[-5:], beats) >= 4
 
-    def has_beats_between(self) -> bool:
-        """Whether like peaks halve or third the intervals: the source is faster than the path."""
-        start = self._combiner.end - WINDOW
-        steps = np.array([at - start for at in self.positions if at - start > BETWEEN_REACH])
-        around = np.arange(-BETWEEN_REACH, BETWEEN_REACH + 1)
-
-        def height(share: float) -> float:
-            places = (steps[:-1] + share * np.diff(steps)).round().astype(int)
-            return float(np.median(self.signal[places[:, np.newaxis] + around].max(axis=1)))
-
-        if len(steps) < 3:
-            return False
-        return max(height(1 / 2), min(height(1 / 3), height(2 / 3))) > LIKE_HEIGHT * height(0)
+    def as_step(self, step: Judged, position: float, outlook: float, seen: bool) -> Step:
+        """A judged step of this track, at its place in the stream."""
+        measures = step.height, step.z, step.rr_cost, step.may_be_hers, outlook
+        return Step(position, position + self._r_offset, *measures, seen)
 
     def take_hop(self, maternal: list[float], lowest_z: float) -> Step | None:
         """Follow the combiner by one hop. `maternal` are the mother's beats around `WINDOW`."""
@@ -113,7 +106,7 @@ class Track:
         self._measure_mother(maternal, start)
         mother = [at - start for at in maternal]
         found = find_candidates(
-            self.signal, self.noise, self._typical, np.array(mother), self._leftovers
+            self.signal, self.noise, self.typical, np.array(mother), self.leftovers
         )
         path = best_path(found, WINDOW, heart.shortest_rr, heart.longest_rr, self.usual_rr)
         undecided = [row for row in path.tolist() if row[POSITION] >= next_from]
@@ -123,6 +116,7 @@ class Track:
         step, *ahead = judge(
             undecided, taken, self.usual_rr, found, path, mother, self.presence.present
         )
+        self.beats_per_step = beats_per_step(found, path, step.position)
         return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
 
     def _may_step(self, start: int, first: int, stop: int) -> bool:
@@ -130,7 +124,7 @@ class Track:
         soonest_rr = min(self.positions[-1] - self.positions[-2], self.usual_rr)
         if start + stop > self.positions[-1] + (1 - 2 * DUE) * soonest_rr:
             return True
-        return bool(self.signal[first : stop + 1].max() > HALF_HEIGHT * self._typical)
+        return bool(self.signal[first : stop + 1].max() > HALF_HEIGHT * self.typical)
 
     def _decide(self, step: Judged, start: int, support_ahead: float, lowest_z: float) -> Step:
         position, presence = start + step.position, self.presence
@@ -143,20 +137,18 @@ class Track:
         may_report = presence.add(step.support if held_out else 0.0, support_ahead, overdue)
         if may_report and step.height > CLEAR_HEIGHT and step.z > CLEAR_Z:
             self._last_clear = position
-        visible = step.z >= lowest_z and _is_high_enough(step)
+        visible = step.z >= lowest_z and is_high_enough(step)
         if visible and held_out:
             self._intervals.append(min(position - self.positions[-1], self._heart.longest_rr))
             self.usual_rr = median_high(self._intervals)
             if may_report or not presence.confirmed:  # a lost heart's beat is kept for its return
                 self._learn(position, step.height, NEAR_MOTHER_WEIGHT if step.may_be_hers else 1.0)
         self.positions.append(position)
-        seen = visible and may_report
-        measures = step.height, step.z, step.rr_cost, step.may_be_hers, presence.outlook
-        return Step(position, position + self._r_offset, *measures, seen)
+        return self.as_step(step, position, presence.outlook, visible and may_report)
 
     def _learn(self, position: float, height: float, weight: float) -> None:
         typical_rate = max(TYPICAL_RATE, 1 / (self.n_judged + 4))
-        self._typical *= 1 + typical_rate * weight * (min(height, 2.0) - 1)
+        self.typical *= 1 + typical_rate * weight * (min(height, 2.0) - 1)
         self._n_learnt = min(self._n_learnt + weight, self._heart.memory_beats)
         combiner, first = self._combiner, int(position) - mean_beat.LENGTH
         rows = combiner.leads.window(first, first + 2 * mean_beat.LENGTH)
@@ -172,10 +164,10 @@ class Track:
         if fresh := [at for at in maternal if self._last_maternal < at < decided]:
             self._last_maternal = fresh[-1]
             hers, own = np.array(fresh) - start, np.array(self.positions) - start
-            measure_leftovers(self._leftovers, self.signal, self.noise, hers, own)
+            measure_leftovers(self.leftovers, self.signal, self.noise, hers, own)
 
 
-def _is_high_enough(step: Judged) -> bool:
+def is_high_enough(step: Judged) -> bool:
     """Whether a peak where a beat is due is more likely a beat than the noise in a pause."""
     if step.may_be_hers:  # the fit to her QRS takes away a part of the beat
         return step.height >= SHRUNK_HEIGHT / (2 if step.z >= SHRUNK_Z else 1)

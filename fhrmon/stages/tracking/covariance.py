@@ -14,7 +14,7 @@ from fhrmon.stages.streams import HOP, Array
 
 LOCAL_HOPS = 5
 SETTLING_HOPS = 3  # a hop's matrix is final once the local window is centred on it
-KEPT_HOPS = 44  # the longest window that is searched
+KEPT_HOPS = 80  # as far back as beats are recovered
 LONG_RUN_HOPS = 80
 LONG_RUN_SHARE = 0.5
 OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power

@@ -1,0 +1,80 @@
+"""Looks back from a newly confirmed beat for the beats that led to it."""
+
+import numpy as np
+
+from fhrmon.results import Beat
+from fhrmon.stages.evidence.halving import beats_per_step
+from fhrmon.stages.evidence.presence import HIGHEST_ODDS, LOWEST_ODDS, TO_REPORT
+from fhrmon.stages.evidence.support import Judged, judge
+from fhrmon.stages.hearts.reporting import Reporter
+from fhrmon.stages.hearts.track import WINDOW, Track, is_high_enough
+from fhrmon.stages.streams import HOP, Array, BeatLog
+from fhrmon.stages.tracking.candidates import PEAK_REACH, POSITION, find_candidates
+from fhrmon.stages.tracking.combiner import Combiner, measure_noise
+from fhrmon.stages.tracking.covariance import KEPT_HOPS
+from fhrmon.stages.tracking.heart_kinds import FETUS
+from fhrmon.stages.tracking.viterbi import best_path
+
+
+def recover(
+    track: Track, combiner: Combiner, maternal: BeatLog, after: float, lowest_z: float
+) -> list[Beat]:
+    """Return the beats between sample `after` and the track's latest step.
+
+    The odds of a heart are counted backwards in time, as they otherwise are forwards. The beats end
+    where those odds were best, so none lies in a stretch without a heart, or beyond one.
+    """
+    start = max(combiner.end - (KEPT_HOPS - 1) * HOP, combiner.start)
+    start += int(max(after - WINDOW / 2 - start, 0)) // HOP * HOP
+    odds, total, best = HIGHEST_ODDS, 0.0, 0.0
+    steps, n_sure = [], 0
+    for step in _steps_back(track, combiner, maternal, start):
+        odds, total = min(odds + step.support, HIGHEST_ODDS), total + step.support
+        if odds <= LOWEST_ODDS:
+            break
+        seen = odds >= TO_REPORT and step.z >= lowest_z and is_high_enough(step)
+        steps.append(track.as_step(step, start + step.position, odds, seen))
+        if total > best or odds == HIGHEST_ODDS:
+            best, n_sure = total, len(steps)
+    reporter = Reporter()
+    for each in reversed(steps[:n_sure]):
+        if each.position > after + FETUS.shortest_rr:
+            reporter.add(each, track.usual_rr)
+    return reporter.take()
+
+
+def _steps_back(track: Track, combiner: Combiner, maternal: BeatLog, start: int) -> list[Judged]:
+    """The best path before the track's latest step, from there backwards, counted from `start`."""
+    signal, noise = np.empty(combiner.end - start), np.empty((combiner.end - start) // HOP)
+    combiner.enhance_latest(track.mean_beat, signal)
+    measure_noise(signal, noise, len(noise))
+    hers = np.array(maternal.between(start, combiner.end)) - start
+    found = find_candidates(signal, noise, track.typical, hers, track.leftovers)
+    path = best_path(found, len(signal), FETUS.shortest_rr, FETUS.longest_rr, track.usual_rr)
+    # Time is mirrored from here on, so that each step answers for the interval that leads to it.
+    found, path = _mirrored(found), _mirrored(path)
+    taken = (start - track.positions[-1] - track.usual_rr * np.arange(2, -1, -1)).tolist()
+    if not (np.abs(path[:, POSITION] - taken[-1]) <= PEAK_REACH).any():
+        return []
+    steps = []
+    for row in path[path[:, POSITION] > taken[-1] + PEAK_REACH].tolist():
+        at = row[POSITION]
+        mother = (-hers[np.abs(hers + at) < WINDOW / 2][::-1]).tolist()
+        near = _around(found, at), _around(path, at)
+        if beats_per_step(*near, at) > 1:
+            break
+        (step,) = judge([row], taken[-3:], track.usual_rr, *near, mother, present=True)
+        steps.append(step._replace(position=-at))
+        taken.append(at)
+    return steps
+
+
+def _mirrored(table: Array) -> Array:
+    mirrored = table[::-1].copy()
+    mirrored[:, POSITION] *= -1
+    return mirrored
+
+
+def _around(table: Array, position: float) -> Array:
+    """The rows within a track's window, for which the evidence is scaled."""
+    return table[np.abs(table[:, POSITION] - position) < WINDOW / 2]

@@ -91,21 +91,21 @@ def _adapt(
     estimate: Array,
 ) -> int:
     """Return the last row at which a lead diverged, or -1."""
+    if shared:
+        return _adapt_together(reference, rate, momentum, target, estimate, weights, leads[0])
     reset_at = -1
     for column in range(len(leads)):
-        # Row by row in one run, so that the delay line at any row is one slice of it.
-        line = reference.ravel() if shared else reference[:, column].copy()
-        own = target[:, column], estimate[:, column], weights[column], leads[column]
-        reset_at = max(
-            reset_at, _adapt_lead(line, len(line) // len(reference), rate, momentum, *own)
-        )
+        own = np.empty((len(target), 1))
+        columns = reference[:, column : column + 1].copy(), target[:, column : column + 1].copy()
+        state = weights[column : column + 1], leads[column]
+        at = _adapt_together(columns[0], rate, momentum, columns[1], own, *state)
+        estimate[:, column], reset_at = own[:, 0], max(reset_at, at)
     return reset_at
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _adapt_lead(
-    line: Array,
-    stride: int,
+def _adapt_together(
+    reference: Array,
     rate: float,
     momentum: float,
     target: Array,
@@ -113,23 +113,34 @@ def _adapt_lead(
     weights: Array,
     lead: np.record,
 ) -> int:
+    """Adapt all target columns on one reference. They share the step's scale, and a reset."""
     peak_power, target_peak, n_to_wait = lead.reference_peak_power, lead.target_peak, lead.n_to_wait
-    fading, reset_at = 1 - 1 / (PEAK_MEMORY_S * FS), -1
+    fading, reset_at, (n_leads, _, n_inputs) = 1 - 1 / (PEAK_MEMORY_S * FS), -1, weights.shape
+    # Row by row in one run, so that the delay line at any row is one slice of it.
+    line, errors = reference.ravel(), np.empty(n_leads)
+    now, changes = weights[:, 0].T.copy(), weights[:, 1].T.copy()  # by input, then lead
     for row in range(len(target)):
-        first, value, power = np.uint64(row * stride), 0.0, 0.0
-        for tap in range(np.uint64(weights.shape[1])):  # unsigned, to spare the index checks
-            value += weights[0, tap] * line[first + tap]
+        first, power, largest = row * reference.shape[1], 0.0, 0.0
+        for tap in range(n_inputs):
             power += line[first + tap] ** 2
         n_to_wait = SETTLING if power > SURPRISE * peak_power else max(n_to_wait - 1, 0)
-        peak_power = max(peak_power * fading, power, TINY)
-        target_peak = max(target_peak * fading, abs(target[row]), TINY)
-        if value**2 > DIVERGED**2 * (target_peak**2 + peak_power):
-            weights[:], value, reset_at = 0.0, 0.0, row
-        estimate[row] = value
-        if n_to_wait == 0 and power > 0:
-            step = rate * (target[row] - value) / peak_power
-            for tap in range(np.uint64(weights.shape[1])):
-                weights[1, tap] = momentum * weights[1, tap] + step * line[first + tap]
-                weights[0, tap] += weights[1, tap]
+        peak_power, target_peak = max(peak_power * fading, power, TINY), target_peak * fading
+        for column in range(n_leads):
+            value = 0.0
+            for tap in range(n_inputs if power > 0 else 0):
+                value += now[tap, column] * line[first + tap]
+            estimate[row, column], errors[column] = value, target[row, column] - value
+            largest = max(largest, abs(value))
+            target_peak = max(target_peak, abs(target[row, column]), TINY)
+        if largest**2 > DIVERGED**2 * (target_peak**2 + peak_power):
+            now[:], changes[:], estimate[row], reset_at = 0.0, 0.0, 0.0, row
+        elif n_to_wait == 0 and power > 0:
+            for tap in range(n_inputs):
+                step = rate * line[first + tap] / peak_power
+                for column in range(n_leads):
+                    change = momentum * changes[tap, column] + step * errors[column]
+                    changes[tap, column] = change
+                    now[tap, column] += change
+    weights[:, 0], weights[:, 1] = now.T, changes.T
     lead.reference_peak_power, lead.target_peak, lead.n_to_wait = peak_power, target_peak, n_to_wait
     return reset_at

@@ -181,10 +181,10 @@ class FetalTracker:
         rhythm = acquisition.Search(combiner, FETUS, maternal).best(self._tocds_db)
         hopeless = rhythm is None or rhythm.score < NOISE_SCORE / 2
         self._n_hopeless = self._n_hopeless + 1 if hopeless else 0
-        pause = LONG_PAUSE if self._n_hopeless > PATIENCE else SEARCH_EVERY
-        self._next_search = combiner.end + pause
+        resting = self._n_hopeless > PATIENCE
+        self._next_search = combiner.end + (LONG_PAUSE if resting else SEARCH_EVERY)
         beats = rhythm.positions.tolist() if rhythm else []
-        if rhythm is None or is_locked(beats, maternal):
+        if rhythm is None or resting or is_locked(beats, maternal):
             self._challenger = None
         elif not (challenger and challenger.presence.odds > 0 and challenger.follows(beats)):
             head_start = HEAD_START_SHARE * max(rhythm.score - NOISE_SCORE, 0.0)

@@ -34,6 +34,7 @@ EVENT_SPACING = 100  # samples
 REFINED_GUESSES = 3
 REFINEMENTS = 3
 PARTS = 4
+HOPEFUL_Z = 2.2  # picks that are lower under the mean of the others are noise, and get no better
 CONVINCING = 10.0  # a score per beat that no other guess need be tried against
 NEAR_MOTHER_WEIGHT = 0.2
 MARGIN = mean_beat.HALF + 2
@@ -131,7 +132,11 @@ class Search:
                 elsewhere = (positions < start) | (positions >= stop)
                 self._enhance(self._average(positions, weights * elsewhere), start, stop)
             measure_noise(self._signal, self._noise, len(self._noise))
-            typical = max(median_high(self._signal[positions.round().astype(int)].tolist()), 0.2)
+            picks = positions.round().astype(int)
+            heights = self._signal[picks]
+            if (heights / self._noise[picks // HOP].clip(1e-9)).clip(max=5).mean() < HOPEFUL_Z:
+                return None
+            typical = max(median_high(heights.tolist()), 0.2)
             beats = self._path(typical, positions)
         if len(beats) < 3:
             return None

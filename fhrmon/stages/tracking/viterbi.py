@@ -21,6 +21,7 @@ RR_SCATTER_AT = 0.43 * FS
 HIGHEST_RR_COST = 8.0
 RETURN_COST = 1.5  # extra, for taking up the RR of before an odd beat
 DUE = 0.1  # a candidate without evidence must be within this share of the expected RR
+BOLD_Z = 1.7  # and so must one that is lower than this, as most peaks of noise are
 LEAP = 0.3  # a change of RR by this share costs about the most
 SURVIVORS = 3  # paths kept per candidate
 BEAM = 9.0  # a path that falls this far behind the best is dropped
@@ -40,8 +41,11 @@ def evidence(height: float, clarity: float) -> float:
 def best_path(found: Array, length: int, shortest: float, longest: float, usual_rr: float) -> Array:
     """Choose beats, `shortest` to `longest` apart, that span `length`. `usual_rr` may be 0."""
     paths, gains = np.zeros((len(found) * SURVIVORS, 5)), np.empty(len(found))
-    for at in range(len(found)):
+    next_bold = np.full(len(found) + 1, len(found))  # the first one from each candidate on
+    for at in range(len(found) - 1, -1, -1):
         gains[at] = evidence(found[at, HEIGHT], found[at, CLARITY])
+        bold = gains[at] > 0 and found[at, HEIGHT] * found[at, CLARITY] > BOLD_Z
+        next_bold[at] = at if bold else next_bold[at + 1]
         for rank in range(SURVIVORS):
             paths[at * SURVIVORS + rank, _SCORE] = -np.inf
     lead = -np.inf  # the best score so far, as if it had gone on without beats
@@ -49,23 +53,24 @@ def best_path(found: Array, length: int, shortest: float, longest: float, usual_
         position, best = found[at, POSITION], at * SURVIVORS
         lead -= BEAM_DECAY * (position - found[max(at - 1, 0), POSITION])
         # A path starts on a likely beat, or anywhere if none is in reach.
-        if gains[at] > 0 or (position > longest and lead == -np.inf):
+        if next_bold[at] == at or (position > longest and lead == -np.inf):
             start = gains[at] + LEAST_EVIDENCE * (position // longest) * 2
             if start > paths[best + SURVIVORS - 1, _SCORE]:
                 _keep(paths, best, start, 0.0, 0.0, 0.0, -1)
         lead = max(lead, paths[best, _SCORE])
         for path in range(best, best + SURVIVORS):
             if paths[path, _SCORE] > lead - BEAM:
-                _extend(paths, path, found, gains, shortest, longest, usual_rr, lead)
+                _extend(paths, path, found, gains, next_bold, shortest, longest, usual_rr, lead)
     return _trace_back(found, paths, _best_end(found, paths, length, longest))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True, inline="always")
 def _extend(
     paths: Array,
     path: int,
     found: Array,
     gains: Array,
+    next_bold: np.ndarray,
     shortest: float,
     longest: float,
     usual_rr: float,
@@ -74,13 +79,19 @@ def _extend(
     """Offer one path to every candidate that could come next."""
     score, last_rr, rr_before = paths[path, _SCORE], paths[path, _RR], paths[path, _RR_BEFORE]
     position = found[path // SURVIVORS, POSITION]
-    for at in range(path // SURVIVORS + 1, len(found)):
-        rr, worst_kept = found[at, POSITION] - position, paths[(at + 1) * SURVIVORS - 1, _SCORE]
+    at = path // SURVIVORS
+    while at + 1 < len(found):
+        # Go straight to the next bold candidate, unless a beat falls due before it.
+        at += 1
+        bold, rr = next_bold[at], found[at, POSITION] - position
+        bold_rr = found[bold, POSITION] - position if bold < len(found) else longest + 1
+        if not (_falls_due(rr, bold_rr, last_rr) or _falls_due(rr, bold_rr, usual_rr)):
+            at, rr = bold, bold_rr
         if rr > longest:
             break
-        worst_kept = max(worst_kept, lead - BEAM - BEAM_DECAY * rr)
-        due = min(abs(rr - last_rr), abs(rr - usual_rr)) < DUE * rr
-        if rr < shortest or not (due or gains[at] > 0) or score + gains[at] <= worst_kept:
+        worst_kept = max(paths[(at + 1) * SURVIVORS - 1, _SCORE], lead - BEAM - BEAM_DECAY * rr)
+        due = _falls_due(rr, rr, last_rr) or _falls_due(rr, rr, usual_rr)
+        if rr < shortest or not (due or at == bold) or score + gains[at] <= worst_kept:
             continue
         # A leap costs every path the same, so only a candidate's best path need try it.
         nearest = min(abs(rr - last_rr), abs(rr - rr_before), abs(rr - usual_rr))
@@ -93,6 +104,11 @@ def _extend(
             cost = _overdue_cost(position, rr) + rr_cost(rr, usual_rr or rr, 0.0, 0.0) / 2
         if score + gains[at] - cost > worst_kept:
             _keep(paths, at * SURVIVORS, score + gains[at] - cost, rr, last_rr, cost, path)
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _falls_due(from_rr: float, to_rr: float, expected_rr: float) -> bool:
+    return from_rr * (1 - DUE) < expected_rr < to_rr * (1 + DUE)
 
 
 @njit(cache=True, nogil=True, inline="always")

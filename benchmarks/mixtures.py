@@ -51,7 +51,9 @@ def simulated(case: str | Scenario, seed: int = 0) -> Record:
     return Record(name, FS, samples, fetal, maternal, _excused(scenario))
 
 
-def mixture(case: str | Scenario, seed: int = 0, n_leads: int | None = None, data: Path = DATA) -> Record:
+def mixture(
+    case: str | Scenario, seed: int = 0, n_leads: int | None = None, data: Path = DATA
+) -> Record:
     """A scenario from real signals. The seed picks the mother, the fetus and the noise.
 
     There are four leads, as in the labours, or eight where some of them fail.

@@ -58,13 +58,19 @@ def run_pipeline(
     chest_leads: Sequence[int] = (),
     chunk_s: float = CHUNK_S,
     guarded: bool = True,
+    unit_guessed: bool = False,
 ) -> Run:
     """Feed the blocks in small chunks. Longer chunks give the same beats sooner, but no delay."""
     from fhrmon.pipeline import Pipeline
 
     try:
         pipeline = Pipeline(
-            fs, n_channels, settings, chest_leads=tuple(chest_leads), guarded=guarded
+            fs,
+            n_channels,
+            settings,
+            chest_leads=tuple(chest_leads),
+            guarded=guarded,
+            unit_guessed=unit_guessed,
         )
     except ValueError as error:
         raise MonitorError(str(error)) from None

@@ -9,6 +9,7 @@ from fhrmon.stages.tracking.candidates import MOTHER_REACH
 
 LOCK_SCATTER = 20.0  # two free hearts do not keep time with each other as well as this
 LOCK_EXCEPTIONS = 0.2  # the share of beats that may fall out of step
+SLIP = 9  # over three beats, all one way: her own waves jitter, but do not drift
 P_WAVE_REACH = 110  # before her R peak
 P_WAVE_SCATTER, T_WAVE_SCATTER = 10, 8  # from one of her beats to the next
 MACHINE_SCATTER, FEWEST_IN_PHASE = 2.5, 4
@@ -59,6 +60,11 @@ def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[fl
         return True
     if coming == 0:
         return False
+    if coming >= 3 and len(earlier) >= 3:
+        one, two, three = (maternal[coming - n] - lead_time - earlier[-n] for n in (1, 2, 3))
+        steady = 0 < one < two < three or 0 > one > two > three
+        if steady and SLIP < abs(three) < 3 * T_WAVE_SCATTER:
+            return False
     echo = maternal[coming - 1] - lead_time
     if lead_time < P_WAVE_REACH:
         return any(abs(echo - at) < P_WAVE_SCATTER for at in earlier)

@@ -19,7 +19,7 @@ from fhrmon.stages.tracking.heart_kinds import FETUS
 
 FIRST_SEARCH = samples(4)
 SEARCH_EVERY = samples(1)  # while the track is weak
-PATIENCE, LONG_PAUSE = 6, samples(4)  # after so many searches that find only noise
+PATIENCE, LONG_PAUSE = 10, samples(4.6)  # after so many searches that find only noise
 WEAK_Z = 3.2
 # A challenger has this many beats, or this long, before a newer one may replace it.
 PROBATION_BEATS, PROBATION = 3, samples(6)

@@ -31,6 +31,7 @@ SUREST_CLARITY = 4.5  # beyond this, the beats' own scatter matters more than th
 OVERDUE = samples(0.95)  # without a clear beat, or one and a half intervals if that is longer
 TYPICAL_RATE = 0.1  # how fast the typical height follows the beats
 LARGEST_R_DRIFT = 0.04  # samples per beat
+R_PEAK_EVERY = 8  # beats; the mean beat changes little in that time
 STRENGTH_RATE, STRONGEST_Z = 0.15, 6.0
 REMEMBERED_STEPS = 24
 
@@ -74,7 +75,7 @@ class Track:
         self._n_learnt = min(len(rhythm.positions), heart.memory_beats / 2)
         self.typical = rhythm.typical
         """The height of a beat in `signal`."""
-        self._r_offset = mean_beat.r_peak(self.mean_beat, combiner.whitener())
+        self._r_offset = self._r_goal = mean_beat.r_peak(self.mean_beat, combiner.whitener())
         self._intervals = deque([rhythm.rr] * 2, 5)
         self.leftovers = assumed_leftovers()
         self._last_maternal = self._last_clear = -math.inf
@@ -155,8 +156,10 @@ class Track:
         usable = combiner.usable.window(int(position), int(position) + 1)[0]
         rate = weight / self._n_learnt
         mean_beat.learn(self.mean_beat, rows, position - first, usable, combiner.usual, rate)
+        if self.n_judged % R_PEAK_EVERY == 0:
+            self._r_goal = mean_beat.r_peak(self.mean_beat, combiner.whitener())
         # Slowly, as any change goes into the RR interval.
-        change = mean_beat.r_peak(self.mean_beat, combiner.whitener()) - self._r_offset
+        change = self._r_goal - self._r_offset
         self._r_offset += min(max(change, -LARGEST_R_DRIFT), LARGEST_R_DRIFT)
 
     def _measure_mother(self, maternal: list[float], start: int) -> None:

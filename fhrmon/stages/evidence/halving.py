@@ -13,7 +13,7 @@ LIKE_HEIGHT, LIKE_Z = 0.6, 2.5  # noise at that very place seldom reaches both
 @njit(cache=True, nogil=True)
 def beats_per_step(found: Array, path: Array, position: float) -> int:
     """1, unless like peaks halve or third most intervals: all, or those from near `position` on."""
-    near = max(np.searchsorted(path[:, POSITION], position) - 2, 0)
+    near = max(int(np.searchsorted(path[:, POSITION], position)) - 2, 0)
     for parts in (2, 3):
         n_divided, n_lately = 0, 0
         for step in range(len(path) - 1):

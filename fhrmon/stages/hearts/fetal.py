@@ -146,7 +146,7 @@ class FetalTracker:
         self.reporter.add(step, track.usual_rr)
 
     def _watch_the_range(self, track: Track) -> None:
-        """Count the steps that skip beats of what looks like a fetus, whichever track takes them."""
+        """Count the steps, of any track, that skip beats of what looks like a fetus."""
         rr, now = track.usual_rr / track.beats_per_step, self._combiner.end
         if track.beats_per_step == 1 or not SHORTEST_HEART_RR < rr < TOO_FAST_RR:
             return

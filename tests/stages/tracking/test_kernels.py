@@ -46,7 +46,7 @@ def test_the_factor_is_that_of_the_covariance_over_leads_and_delays():
     tracked = covariance.Covariance(2, taps=3, spacing=1, loading=0.0)
     for start in range(0, len(rows) - 2 * HOP, HOP):
         tracked.add_hop(rows[start : start + 2 * HOP], np.ones((2 * HOP, 2)))
-    factors = np.tril(tracked.factors)
+    factors = np.tril(tracked.factors[covariance.LOCAL_HOPS : tracked.n_settled])
     got = (factors @ factors.transpose(0, 2, 1)).mean(axis=0) / (1 + covariance.LONG_RUN_SHARE)
     stacked = [rows[tap : len(rows) - 3 + tap, lead] for lead in range(2) for tap in range(3)]
     np.testing.assert_allclose(got, np.cov(stacked), atol=0.15)

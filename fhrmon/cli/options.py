@@ -56,7 +56,7 @@ Fs = Annotated[
         "--fs",
         metavar="HZ",
         callback=finite_positive,
-        help="The sample rate, where the source does not give it.",
+        help="The sample rate, where the source does not state it. It overrules a time column.",
     ),
 ]
 LslNetwork = Annotated[

@@ -107,7 +107,10 @@ def measure(window, names, orders, processes):
         whole = [b for b in beds if not b.chart.unanalysed(b.chart.end_s - 3600, b.chart.end_s)]
         return sum(bed.link == "live" for bed in whole) == len(names)
 
+    used_s = time.process_time()
     join_s = seconds_until(has_every_hour)
+    print(f"The last hour of all beds took {join_s:.1f} s, ", end="")
+    print(f"and {time.process_time() - used_s:.1f} s of the station's processor time.")
     spin(2)
     began, before = time.monotonic(), [sum(each.cpu_times()[:2]) for each in processes]
     delays = time_alarms(window, names, orders)
@@ -152,7 +155,6 @@ def main():
         processes = [psutil.Process(pid) for pid in (None, mosquitto.process.pid, beds.pid)]
         join_s, delays, cores, memory_mb = measure(window, names, orders, processes)
 
-    print(f"{len(names)} beds. The last hour of all was there after {join_s:.1f} s.")
     print(f"{len(delays)} alarms took {median(delays):.2f} s, and at most {max(delays):.2f} s.")
     print("Cores: the station {:.2f}, the broker {:.2f}, all the beds {:.2f}.".format(*cores))
     print(f"The station's MB after each hour of chart: {', '.join(f'{m:.0f}' for m in memory_mb)}.")

@@ -73,13 +73,13 @@ def cut_pages(chart: Chart, end_s: float, sender: str, case: str, notes: bool) -
 
 
 def encode_page(page: Page) -> bytes:
-    """Write a page."""
+    """Write a page. Its histories go by column, which is quicker to read."""
     last_s = _bounds(page.number)[1] - 0.001  # Or rounding could move a row onto the next page.
     fields: dict[str, Any] = {"sender": page.sender, "case": page.case, "page": page.number}
     for name, decimals in _DECIMALS.items():
-        rows = np.column_stack(list(map(np.round, page.rows[name].T, decimals)))
-        rows[:, 0] = np.minimum(rows[:, 0], last_s)
-        fields[name] = np.where(np.isfinite(rows), rows, np.array(None)).tolist()
+        columns = np.array(list(map(np.round, page.rows[name].T, decimals)))
+        columns[0] = np.minimum(columns[0], last_s)
+        fields[name] = np.where(np.isfinite(columns), columns, np.array(None)).tolist()
     spans = [(span.start_s, span.stop_s, span.not_live) for span in page.spans]
     return encode({**fields, "spans": spans, "marks": page.marks})
 
@@ -99,8 +99,12 @@ def decode_page(payload: bytes) -> Page:
         return Page(sender, case, page, rows, spans, marks[-_MOST_MARKS:])
 
 
-def _rows(name: str, values: Any, start_s: float, stop_s: float) -> Rows:
-    rows = np.array(values, dtype=np.float64).reshape(len(values), len(_DECIMALS[name]))
+def _rows(name: str, columns: Any, start_s: float, stop_s: float) -> Rows:
+    rows = np.array(columns, dtype=np.float64).T
+    if rows.shape[1:] != (len(_DECIMALS[name]),):
+        raise ValueError
+    if not len(rows):
+        return rows
     times, known = rows[:, 0], rows[~np.isnan(rows)]
     if not np.all((known >= 0) & (known <= LATEST_S)):
         raise ValueError

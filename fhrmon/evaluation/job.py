@@ -99,7 +99,13 @@ def _scored(job: Job, file: OpenFile) -> Result:
     marks = read_marks(source, info.fs)
     blocks = (block[:, info.used] for block in file.blocks())
     run = run_pipeline(
-        blocks, info.fs, len(info.used), job.settings, info.chest_leads, guarded=job.guarded
+        blocks,
+        info.fs,
+        len(info.used),
+        job.settings,
+        info.chest_leads,
+        guarded=job.guarded,
+        unit_guessed=info.unit_guessed,
     )
     reference = marks[marks <= run.duration_s]
     if not len(reference):

@@ -12,6 +12,7 @@ from fhrmon.cli.evaluate import evaluate
 from fhrmon.cli.monitor import monitor, run_monitor
 from fhrmon.cli.review import review
 from fhrmon.cli.simulate import simulate
+from fhrmon.cli.ward import ward
 
 app = typer.Typer(
     help="A real-time fetal heart monitor for abdominal ECG. With no command, it opens the demo.",
@@ -42,6 +43,7 @@ app.command()(monitor)
 app.command()(analyze)
 app.command()(review)
 app.command()(cases)
+app.command()(ward)
 app.command()(evaluate)
 app.command()(simulate)
 app.command()(check)

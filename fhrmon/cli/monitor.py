@@ -22,9 +22,11 @@ from fhrmon.cli.options import (
     positive,
 )
 from fhrmon.cli.stopping import stop_requests
+from fhrmon.cli.ward import BedName, WardCa, WardLabel, WardPasswordFile, WardUrl, bed_options
 
 if TYPE_CHECKING:
     from fhrmon.live.options import MonitorOptions
+    from fhrmon.ward.bed import BedOptions
 
 SOURCE_HELP = "A file, demo[:SCENARIO], hackeeg:PORT, cyton:PORT, lsl[:NAME] or brainflow:BOARD."
 
@@ -67,6 +69,11 @@ def monitor(
     channels: Channels = None,
     fs: Fs = None,
     lsl_network: LslNetwork = False,
+    ward: WardUrl = None,
+    bed: BedName = None,
+    ward_ca: WardCa = None,
+    ward_password_file: WardPasswordFile = None,
+    ward_label: WardLabel = False,
 ) -> None:
     """Monitor an amplifier, a replayed file or the demo."""
     from fhrmon.cli.destinations import check_destinations
@@ -93,10 +100,12 @@ def monitor(
         usual_alarms=build_settings(None, config, None).alarms,
     )
     check_destinations({"--beats": beats, "--record": record, "--screenshot": screenshot})
-    run_monitor(options, headless)
+    run_monitor(options, headless, bed_options(ward, bed, ward_ca, ward_password_file, ward_label))
 
 
-def run_monitor(options: "MonitorOptions", headless: bool = False) -> None:
+def run_monitor(
+    options: "MonitorOptions", headless: bool = False, ward: "BedOptions | None" = None
+) -> None:
     """Monitor in the window if there can be one, else in the terminal. A failure exits with 1."""
     from fhrmon.errors import describe
     from fhrmon.gui.display import has_display
@@ -104,26 +113,26 @@ def run_monitor(options: "MonitorOptions", headless: bool = False) -> None:
     if headless or not has_display():
         options = replace(options, keeps_devices=False)
     if has_display() and not headless:
-        error = _in_window(options)
+        error = _in_window(options, ward)
     elif options.screenshot:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"  # A picture needs a window, but no screen.
-        error = _in_window(options)
+        error = _in_window(options, ward)
     else:
         from fhrmon.cli.terminal import run_terminal
 
         if not headless:
             print("There is no display, so the monitor runs in the terminal.", file=sys.stderr)
-        error = run_terminal(options)
+        error = run_terminal(options, ward)
     if error:
         complain(describe(error))
         raise typer.Exit(1)
 
 
-def _in_window(options: "MonitorOptions") -> BaseException | None:
+def _in_window(options: "MonitorOptions", ward: "BedOptions | None") -> BaseException | None:
     from fhrmon.gui.display import load_qt
 
     load_qt()
     from fhrmon.gui.app import run_window
 
     with stop_requests() as requests:
-        return run_window(options, requests)
+        return run_window(options, requests, ward)

@@ -3,6 +3,7 @@
 import math
 import signal
 import time
+from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.live import Live
@@ -18,6 +19,10 @@ from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session
 from fhrmon.live.snapshot import COMPILING_MESSAGE, Phase, Snapshot
 from fhrmon.settings.alarms import limits_text
+from fhrmon.ward.joining import publishing
+
+if TYPE_CHECKING:
+    from fhrmon.ward.bed import BedOptions
 
 NOT_CERTIFIED = "Research software, not a certified medical device."
 _TICK_S = 0.1
@@ -31,12 +36,12 @@ _STYLES = {
 BELL_EVERY_S = {Priority.HIGH: 2.0, Priority.MEDIUM: 10.0, Priority.LOW: 30.0}
 
 
-def run_terminal(options: MonitorOptions) -> Exception | None:
+def run_terminal(options: MonitorOptions, ward: "BedOptions | None" = None) -> Exception | None:
     """Monitor until the stream ends or the user stops it. Return the first failure, if any."""
     session = Session(options)
     console = Console(highlight=False, markup=False, emoji=False)
     screen = Screen(session, console)
-    with stop_requests() as requests, screen.status:
+    with stop_requests() as requests, screen.status, publishing(ward, lambda: session):
         session.start()
         ends_case = False
         try:

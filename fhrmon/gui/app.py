@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import (
     QLoggingCategory,
@@ -18,6 +19,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from fhrmon.gui import theme
 from fhrmon.gui.window import MainWindow
 from fhrmon.live.options import MonitorOptions
+from fhrmon.ward.joining import publishing
+
+if TYPE_CHECKING:
+    from fhrmon.ward.bed import BedOptions
 
 _NO_WINDOW = (
     "The window cannot open: check the display and that Qt's system libraries are installed "
@@ -29,12 +34,14 @@ _FIRST_DRAWING_MS = 50
 _STOP_POLL_MS = 100
 
 
-def run_window(options: MonitorOptions, stop_requests: Sequence[int] = ()) -> BaseException | None:
+def run_window(
+    options: MonitorOptions, stop_requests: Sequence[int] = (), ward: "BedOptions | None" = None
+) -> BaseException | None:
     """Monitor in a window until it closes or a stop is requested. Return the first failure."""
     app = application()
     is_timed = options.duration_s is not None or options.screenshot is not None
     window = MainWindow(options, closes_by_itself=is_unseen() or is_timed)
-    with _watched(window, stop_requests):
+    with _watched(window, stop_requests), publishing(ward, lambda: window.monitor.session):
         window.closed.connect(lambda: app.exit())  # Any review windows go too.
         show_window(window)
         # Loading the kernels would slow the first drawing down, so it comes second.

@@ -92,9 +92,10 @@ def figures(held_out: bool, data: Path = DATA, log: Log = lambda _: None) -> lis
     n_invented, maternal, alone = 0, [], []
     for record in without_a_fetus(held_out, data):
         run = record.run(chunk_s=1.0)
-        n_invented += len(run.fetal_beats)
+        n_fetal = len(run.fetal_beats) + len(run.recovered_beats)
+        n_invented += n_fetal
         alone.append(first_seconds(record, STIMULATED_S))
-        line = f"{record.name}: {len(run.fetal_beats)} fetal, {len(run.maternal_beats)} maternal"
+        line = f"{record.name}: {n_fetal} fetal, {len(run.maternal_beats)} maternal"
         if record.maternal_times is not None:
             maternal.append(maternal_f1(record, run.maternal_times))
             line += f", F1 {maternal[-1]:.3f}"

@@ -16,6 +16,7 @@ WIDEST_FETAL_HZ = 18.0
 SURELY_ADULT_HZ = 19.0
 NARROWEST_MATERNAL_HZ = 21.5
 NARROW_HZ = 23.0
+USUAL_FETAL_HZ = 25.5
 MUSCLE_HZ = 34.0  # bursts of muscle noise centre above this
 SPIKE_HZ = 42.0
 CLEARLY_NARROWER = 1.07
@@ -24,7 +25,10 @@ CLEARLY_LARGER = 3.0
 LARGEST_LONE_FETUS_UV = 80.0
 FAST_BPM = 105.0
 CLEARLY_FASTER = 1.2
-STEADY, BARELY_STEADY = 2.0, 1.35  # a moving limb stays near 1
+TREMOR_BPM = 180.0  # tremor and atrial flutter are faster
+UNEVEN = 0.05  # a motor unit that fires at a heart's rate is more uneven
+STEADY, VERY_STEADY = 2.0, 3.0  # a muscle stays near 1
+LEAST_STEADINESS = (0.0, 1.5, STEADY)  # with none, one or both of an odd rate and an odd width
 
 
 @dataclass
@@ -42,11 +46,21 @@ class Yardstick:
         """Whether `heart` is the fetus. A lone one is the mother's unless all speaks against."""
         if other and could_be_mother(other):
             return _is_fetal_beside(heart, other)
-        if heart.centre_hz < NARROW_HZ or heart.bpm <= FAST_BPM:
+        if not _is_narrow_and_fast(heart):
             return False
         if self.mother and _is_fetal_beside(heart, self.mother):
             return True
+        if self.unit_guessed:  # the noise is then the only measure of size
+            return heart.steadiness < VERY_STEADY
         return heart.size_uv < LARGEST_LONE_FETUS_UV
+
+    def cannot_tell(self, heart: Shape) -> bool:
+        """Whether only its size in microvolts could show a lone heart to be the mother's."""
+        return self.unit_guessed and _is_narrow_and_fast(heart)
+
+
+def _is_narrow_and_fast(heart: Shape) -> bool:
+    return heart.centre_hz >= NARROW_HZ and heart.bpm > FAST_BPM
 
 
 def _is_fetal_beside(heart: Shape, other: Shape) -> bool:
@@ -68,9 +82,12 @@ def could_be_mother(heart: Shape) -> bool:
 
 
 def could_be_muscle(heart: Shape) -> bool:
-    """Whether a rhythm looks like a limb that moves in time: slow, and never twice the same."""
-    least_steadiness = STEADY if heart.centre_hz > MUSCLE_HZ else BARELY_STEADY
-    return heart.bpm < FAST_BPM and heart.steadiness < least_steadiness
+    """The less a rhythm is like a usual fetus's, the more exactly its waveform must repeat."""
+    slow, fast = heart.bpm < FAST_BPM, heart.bpm > TREMOR_BPM
+    odd_width = heart.centre_hz < USUAL_FETAL_HZ or (slow and heart.centre_hz > MUSCLE_HZ)
+    if heart.unevenness > UNEVEN or (fast and odd_width):
+        return heart.steadiness < VERY_STEADY
+    return heart.steadiness < LEAST_STEADINESS[(slow or fast) + odd_width]
 
 
 def is_surely_adult(heart: Shape) -> bool:

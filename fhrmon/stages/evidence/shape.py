@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median_high
+from statistics import median_high, median_low
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Shape:
     bpm: float
     steadiness: float
     """The size of the mean over that of a beat's departure from it, in the clearest mix."""
+    unevenness: float
+    """By what share an interval usually differs from the nearer of the two before it."""
 
 
 def shape_at(
@@ -54,7 +56,13 @@ def shape_at(
     bpm = 60 * FS / median_high(np.diff(inside).tolist())
     clearest = axes @ mixes[0]
     steadiness = _steadiness(rows @ clearest, inside, mean @ clearest)
-    return Shape(float(spectrum @ _HZ / spectrum.sum()), size_uv, bpm, steadiness)
+    centre_hz = float(spectrum @ _HZ / spectrum.sum())
+    return Shape(centre_hz, size_uv, bpm, steadiness, _unevenness(np.diff(inside).tolist()))
+
+
+def _unevenness(intervals: list[float]) -> float:
+    threes = zip(intervals, intervals[1:], intervals[2:], strict=False)
+    return median_low([min(abs(rr - a), abs(rr - b)) / rr for a, b, rr in threes] or [0.0])
 
 
 def _size_uv(mean: Array, wave: Array, doubt: Array) -> float:

@@ -25,6 +25,7 @@ SEARCH_EVERY, LONGEST_PAUSE = samples(1.4), samples(4)  # while she is not found
 LONGEST_BETWEEN_REVIEWS = samples(60)
 TOCDS_THRESHOLD_DB = 3.0
 CREDIBLE_SCORE, CREDIBLE_SCORE_PER_BEAT = 35.0, 5.0  # noise does not reach both
+CLEAR_SCORE_PER_BEAT = 9.0  # asked of waves too wide for a QRS, as electrode motion makes them
 SAME_RATE = 0.08
 LARGER_IN_ONE_LEAD = 1.4  # one lead cannot null the fetus, so she must stand this far above it
 LOWEST_Z = 2.5
@@ -49,6 +50,8 @@ class MaternalTracker:
         self._next_search = FIRST_SEARCH
         self._pause = SEARCH_EVERY
         self._lone_fetus: Shape | None = None
+        self._nameless = False
+        """Whether the heart that is followed may be the fetus. It is cancelled, but not shown."""
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
         self.delay_s = self._low_band.delay_s + behind / FS
 
@@ -70,7 +73,9 @@ class MaternalTracker:
     def _follow(self, track: Track) -> None:
         step = track.take_hop([], LOWEST_Z)
         if step and step.position > self._last_seen + MOTHER.shortest_rr / 2:
-            self._reporting.add(step, track.usual_rr)
+            self._reporting.add(
+                step._replace(seen=False) if self._nameless else step, track.usual_rr
+            )
             self._last_seen = step.position if step.seen else self._last_seen
             if step.seen or (step.z > WORTH_CANCELLING_Z and step.height > WORTH_CANCELLING_HEIGHT):
                 self.beats.add(step.position)
@@ -91,6 +96,7 @@ class MaternalTracker:
         self._pause = min(2 * self._pause, LONGEST_BETWEEN_REVIEWS if followed else LONGEST_PAUSE)
         shape = self._shape(followed.positions) if followed else None
         if shape and identity.is_surely_adult(shape):
+            self._nameless = False
             return
         rhythm = self._find_mother()
         if rhythm is None or (followed and followed.follows(rhythm.positions.tolist())):
@@ -110,6 +116,7 @@ class MaternalTracker:
         shape = self._shape(first.positions.tolist()) if first else None
         if first is None or shape is None:
             return None
+        self._nameless = False
         if identity.is_surely_adult(shape):
             return first
         search.remove(first)
@@ -133,7 +140,9 @@ class MaternalTracker:
         if self._lone_fetus:
             self._reporting.forget()
             return None
-        return first
+        self._nameless = self.yardstick.cannot_tell(shape)
+        clear = first.score > CLEAR_SCORE_PER_BEAT * len(first.z)
+        return first if clear or identity.could_be_mother(shape) else None
 
     def _can_keep_apart(self, mother: Shape, fetus: Shape) -> bool:
         several_leads = np.count_nonzero(self._combiner.whitener().diagonal()) > 1

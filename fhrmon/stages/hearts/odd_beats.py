@@ -59,13 +59,14 @@ class MaternalReporter:
         stop = known - FLANK_TO
         start = stop - HOP
         span = start - FLANK_TO - SMOOTHING, known + SMOOTHING
-        sizes = _sizes(self._low_band.window(*span), self._usable.window(*span))
-        peak = start + int(sizes[FLANK_TO : FLANK_TO + HOP].argmax())
-        size, flank = _size_and_flank(sizes, peak - start)
-        large = size > max(LEAST_SHARE * self._usual_size, self._above_flanks, ABOVE_FLANKS * flank)
-        if large := large and size >= sizes[peak - start :][: 2 * FLANK_TO].max():
+        least = max(LEAST_SHARE * self._usual_size, self._above_flanks)
+        sizes, offset = _look(self._low_band.window(*span), self._usable.window(*span), least)
+        large, peak = offset >= 0, start + offset
+        if large:
             self._last_large = peak
-        if self._steps and stop - self._last_large < LONGEST_RR:
+        elif not self._steps:
+            return
+        if stop - self._last_large < LONGEST_RR:
             self._drop_small_steps(sizes, start - FLANK_TO)
         near = [s for s in self._steps if s.seen and abs(s.position - peak) < FLANK_TO]
         odd = self._odd_beat(peak) if large and not near else None
@@ -102,6 +103,16 @@ class MaternalReporter:
     def _report(self, step: Step, soonest: int) -> None:
         if step.position - self.reporter.last_position > soonest:
             self.reporter.add(step, self._usual_rr)
+
+
+@njit(cache=True, nogil=True)
+def _look(rows: Array, usable: Array, least: float) -> tuple[Array, int]:
+    """Return the sizes around a hop, and where in it a peak above `least` stands alone, or -1."""
+    sizes = _sizes(rows, usable)
+    offset = int(sizes[FLANK_TO : FLANK_TO + HOP].argmax())
+    size, flank = _size_and_flank(sizes, offset)
+    large = size > max(least, ABOVE_FLANKS * flank)
+    return sizes, offset if large and size >= sizes[offset:][: 2 * FLANK_TO].max() else -1
 
 
 @njit(cache=True, nogil=True, fastmath=True)

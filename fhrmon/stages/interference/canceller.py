@@ -15,6 +15,7 @@ PEAKS_PER_LOOK = 14  # room for both hearts, and for a machine that is fainter t
 MOST_RUNS = 3  # either heart may run more evenly than chance, too
 MOST_MACHINES = 3
 CHANCE_WANDER = 2.0  # times what the scatter of the peaks gives
+FINER = 6.0  # the mean pulse gives times at most so much finer than the peaks do
 NOTICE = (
     "Electrical interference: pulses at {:.0f} a minute keep the time of a clock, and are left "
     "out. Switch off any stimulator; if there is none, check both hearts by other means."
@@ -92,7 +93,8 @@ class InterferenceCanceller:
     def _machine_at(self, numbers: Array, times: Array, whitener: Array) -> Machine | None:
         """Time the pulses roughly by their peaks, and then finely by their mean."""
         clock = fit_clock(numbers, times, np.ones(len(times)))
-        if clock.wander > clock.least_wander_of_a_heart + CHANCE_WANDER * clock.chance_wander:
+        least, by_chance = clock.least_wander_of_a_heart, clock.chance_wander
+        if by_chance > FINER * least or clock.wander > least + CHANCE_WANDER * by_chance:
             return None
         machine = Machine(self.prompt, self._usable, clock, int(numbers[0]), whitener)
         if not machine.is_proven:

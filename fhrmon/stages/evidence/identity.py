@@ -27,8 +27,8 @@ FAST_BPM = 105.0
 CLEARLY_FASTER = 1.2
 TREMOR_BPM = 180.0  # tremor and atrial flutter are faster
 UNEVEN = 0.05  # a motor unit that fires at a heart's rate is more uneven
-STEADY, VERY_STEADY = 2.0, 3.0  # a muscle stays near 1
-LEAST_STEADINESS = (0.0, 1.5, STEADY)  # with none, one or both of an odd rate and an odd width
+BARELY_STEADY, STEADY, VERY_STEADY = 1.5, 2.0, 3.0  # a muscle stays near 1
+LEAST_STEADINESS = (0.0, BARELY_STEADY, STEADY)  # with neither, one or both of odd rate and width
 
 
 @dataclass
@@ -79,6 +79,11 @@ def _is_fetal_beside(heart: Shape, other: Shape) -> bool:
 def could_be_mother(heart: Shape) -> bool:
     """Whether a rhythm has a QRS at all, and not slow waves or spikes."""
     return WIDEST_MATERNAL_HZ <= heart.centre_hz < SPIKE_HZ
+
+
+def is_unseen(mother: Shape, heart: Shape) -> bool:
+    """Whether the mother's shape is that of noise, as when only a chest lead shows her."""
+    return mother.steadiness < BARELY_STEADY and mother.size_uv < heart.size_uv
 
 
 def could_be_muscle(heart: Shape) -> bool:

@@ -79,6 +79,8 @@ class MotherCheck:
         if known and identity.looks_unchanged(heart, known):
             return True
         mother = shape_at(self._leads, self._maternal.between(*span), *span, track.positions)
+        if mother and identity.is_unseen(mother, heart):
+            mother = None
         if not known and not _stands_apart(heart, mother, track):
             return False
         if fetal := self._yardstick.is_fetal(heart, mother):

@@ -50,6 +50,8 @@ class MaternalTracker:
         self._next_search = FIRST_SEARCH
         self._pause = SEARCH_EVERY
         self._lone_fetus: Shape | None = None
+        self._rival: Shape | None = None
+        """A fetus that has once been too large for a single lead to follow her beside it."""
         self._nameless = False
         """Whether the heart that is followed may be the fetus. It is cancelled, but not shown."""
         behind = HOP + self._combiner.reach + MOTHER.lag + MOTHER.slack
@@ -93,9 +95,10 @@ class MaternalTracker:
         """Look for her if she is lost. Otherwise check, ever less often, that this is her."""
         end, followed = self._combiner.end, self._track if self._is_present() else None
         self._next_search = end + self._pause
-        self._pause = min(2 * self._pause, LONGEST_BETWEEN_REVIEWS if followed else LONGEST_PAUSE)
+        settled = followed and not self._rival
+        self._pause = min(2 * self._pause, LONGEST_BETWEEN_REVIEWS if settled else LONGEST_PAUSE)
         shape = self._shape(followed.positions) if followed else None
-        if shape and identity.is_surely_adult(shape):
+        if shape and self._is_plainly_hers(shape):
             self._nameless = False
             return
         rhythm = self._find_mother()
@@ -117,7 +120,7 @@ class MaternalTracker:
         if first is None or shape is None:
             return None
         self._nameless = False
-        if identity.is_surely_adult(shape):
+        if self._is_plainly_hers(shape):
             return first
         search.remove(first)
         second = _credible(search)
@@ -126,14 +129,10 @@ class MaternalTracker:
             other = self._shape(second.positions.tolist(), first.positions.tolist())
             if other and identity.could_be_mother(other):
                 if self.yardstick.is_fetal(other, shape):
-                    return first
+                    return self._if_apart(first, shape, other) if self._rival else first
                 if self.yardstick.is_fetal(shape, other):
                     self._reporting.forget()
-                    if self._can_keep_apart(other, shape):
-                        return second
-                    self._track = None  # if it is not on the fetus yet, it soon would be
-                    self.yardstick.mother = other
-                    return None
+                    return self._if_apart(second, other, shape)
         # A lone fetus stays one as it slows.
         if not (self._lone_fetus and identity.looks_unchanged(shape, self._lone_fetus)):
             self._lone_fetus = shape if self.yardstick.is_fetal(shape, None) else None
@@ -143,6 +142,17 @@ class MaternalTracker:
         self._nameless = self.yardstick.cannot_tell(shape)
         clear = first.score > CLEAR_SCORE_PER_BEAT * len(first.z)
         return first if clear or identity.could_be_mother(shape) else None
+
+    def _is_plainly_hers(self, shape: Shape) -> bool:
+        apart = self._rival is None or self._can_keep_apart(shape, self._rival)
+        return apart and identity.is_surely_adult(shape)
+
+    def _if_apart(self, rhythm: Rhythm, mother: Shape, fetus: Shape) -> Rhythm | None:
+        if self._can_keep_apart(mother, fetus):
+            return rhythm
+        self._track = None  # if it is not on the fetus yet, it soon would be
+        self.yardstick.mother, self._rival = mother, fetus
+        return None
 
     def _can_keep_apart(self, mother: Shape, fetus: Shape) -> bool:
         several_leads = np.count_nonzero(self._combiner.whitener().diagonal()) > 1

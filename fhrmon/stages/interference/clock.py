@@ -50,8 +50,11 @@ def fit_clock(numbers: Array, times: Array, weights: Array) -> Clock:
     slope = along[1] / mix[1, 1]
     period = slope / (numbers[-1] - numbers[0])
     zero = times[-1] + (along[0] - mix[0, 1] * slope) / mix[0, 0] - numbers[-1] * period
-    wander, scatter = np.linalg.norm(along[2:]), np.linalg.norm(departures - curves @ along)
-    chance_wander = scatter * np.sqrt(BENDS / (len(times) - BENDS - 2))
+    rest = departures - curves @ along
+    # Quicker swings, as with breathing, show in how alike neighbouring departures are.
+    swings = max(rest[1:] @ rest[:-1] - 2 * (rest @ rest) / np.sqrt(len(rest)), 0.0)
+    wander = np.sqrt(along[2:] @ along[2:] + swings)
+    chance_wander = np.sqrt(rest @ rest * BENDS / (len(times) - BENDS - 2))
     return Clock(*map(float, (zero, period, wander, chance_wander, times[-1] - times[0])))
 
 

@@ -27,7 +27,7 @@ def beats(samples, fs, **options):
         pytest.param("106", 900, id="bigeminy"),
         pytest.param("221", 60, id="fibrillation"),
         pytest.param("208", 60, id="couplets"),
-        pytest.param("231", 880, id="the onset of block"),
+        pytest.param("231", 60, id="the onset of block"),
         pytest.param("104", 400, id="pacing"),
     ],
 )

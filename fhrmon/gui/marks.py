@@ -96,12 +96,13 @@ class CorrectionDialog(QDialog):
     def accept(self) -> None:
         mark, note = self._mark, self.note.text().strip()
         moved_s = _seconds(self.time.text()) - _seconds(self._time(mark))
-        time_s = mark.time_s + (moved_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2  # Across midnight too.
+        moved_s = (moved_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2  # Across midnight too.
+        time_s = mark.time_s + moved_s
         if not 0 <= time_s <= max(self._session.now_s, mark.time_s):
             self.problem.setText(f"Give a time on the chart, such as {self._time(mark)}.")
             return
         if note != mark.text or moved_s:
-            self._session.events.correct(mark, note or "Mark", time_s if moved_s else None)
+            self._session.events.correct(mark, note or "Mark", time_s)
         super().accept()
 
 

@@ -186,7 +186,8 @@ def test_a_seek_keeps_the_files_time_and_repeats_no_beat(start, demo, tmp_path):
     assert match(true_times(40), found.times).counts(26, 38).f1 == 1
     pipeline = Pipeline(500, 8)
     rest = open_recording(demo.options.record).read()[round(15.5 * 500) :]
-    afresh = pipeline.process(rest).fetal_beats + pipeline.flush().fetal_beats
+    output = pipeline.process(rest)
+    afresh = output.recovered_beats + output.fetal_beats + pipeline.flush().fetal_beats
     assert len(afresh) > 25
     assert replay.fetal.between(15.5).times.tolist() == [beat.time + 15.5 for beat in afresh]
     assert replay.fetal.between(0, 15.5).beats() == demo.fetal.between(0, 15.5).beats()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from drivers.source import Notice, NoticeKind, SourceError
+from fhrmon import Pipeline
 from fhrmon.chart.events import EventKind
 from fhrmon.chart.scores import score
 from fhrmon.clinical.alarms import AlarmKind
@@ -14,7 +15,7 @@ from fhrmon.live.threads import RING_S
 from fhrmon.results import State
 from fhrmon.settings.changes import with_changes
 from tests.export.test_publish import subscribe
-from tests.live.rig import PATIENCE_S, alarm, caught_up, logged, wait_until
+from tests.live.rig import PATIENCE_S, Amplifier, alarm, caught_up, logged, wait_until
 
 
 @pytest.fixture
@@ -110,7 +111,8 @@ def test_publishing_sends_the_beats_and_rates_that_are_shown(start, amplifier):
     rates, markers = subscribe("fhrmon rates"), subscribe("fhrmon fetal beats")
     amplifier.send(15)
     shown = caught_up(session, amplifier)
-    received = [markers.pull_sample(PATIENCE_S)[0] for _ in range(len(session.fetal))]
+    prompt = Pipeline(500, 8).process(Amplifier().simulation.read(15 * 500)).fetal_beats
+    received = [markers.pull_sample(PATIENCE_S)[0] for _ in prompt]
     assert len(received) > 10 and set(map(tuple, received)) == {("fetal",)}
 
     def is_sent():

@@ -12,7 +12,7 @@ from fhrmon.stages.tracking.combiner import measure_noise
 
 HALF_WINDOW = 3  # samples; the window holds one wave of a fetal QRS
 LAGS = 1  # to each side
-SLOPE_STEP = 2  # samples to each side; the slope favours a QRS over slow noise
+SLOPE_STEP = 4  # samples to each side; favours a QRS over slow noise, and over a muscle's spikes
 
 
 @njit(cache=True, nogil=True)

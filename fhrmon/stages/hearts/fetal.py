@@ -8,8 +8,10 @@ from fhrmon.stages.evidence.identity import Yardstick
 from fhrmon.stages.evidence.phase_lock import is_locked
 from fhrmon.stages.evidence.presence import TO_REPORT
 from fhrmon.stages.hearts.mother_check import MotherCheck
+from fhrmon.stages.hearts.range_watch import RangeWatch
 from fhrmon.stages.hearts.recovery import recover
 from fhrmon.stages.hearts.reporting import Reporter
+from fhrmon.stages.hearts.scout import Scout
 from fhrmon.stages.hearts.track import WINDOW, Step, Track
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples
 from fhrmon.stages.tracking import acquisition
@@ -17,9 +19,6 @@ from fhrmon.stages.tracking.combiner import Combiner
 from fhrmon.stages.tracking.covariance import SETTLING_HOPS
 from fhrmon.stages.tracking.heart_kinds import FETUS
 
-FIRST_SEARCH = samples(4)
-SEARCH_EVERY = samples(1)  # while the track is weak
-PATIENCE, LONG_PAUSE = 10, samples(4.6)  # after so many searches that find only noise
 WEAK_Z = 3.2
 # A challenger has this many beats, or this long, before a newer one may replace it.
 PROBATION_BEATS, PROBATION = 3, samples(6)
@@ -27,8 +26,6 @@ PROBATION_BEATS, PROBATION = 3, samples(6)
 NOISE_SCORE, HEAD_START_SHARE, LONGEST_HEAD_START = 50.0, 0.15, 8.0
 LOST_AFTER = samples(2)  # without a beat
 LOSS_INTERVALS = 2.5  # a shorter hole is one beat that was looked for and was not there
-TOO_FAST_RR, SHORTEST_HEART_RR = samples(0.23), samples(0.14)  # a motor unit fires faster still
-TOO_FAST_STEPS, TOO_FAST_LASTS = 8, samples(4)
 DOUBT_LASTS = samples(15)  # how long "possibly maternal" stands without a new reason
 IN_STEP_DOUBT_LASTS = samples(120)  # a fetus that stays in step is cancelled along with her
 
@@ -61,19 +58,16 @@ class FetalTracker:
         self._challenger: Track | None = None
         self._maternal = maternal
         self._mother_check = MotherCheck(combiner, maternal, leads, yardstick)
-        self._next_search = combiner.start + FIRST_SEARCH
+        self._scout, self._range = Scout(combiner), RangeWatch(self._mother_check.looks_fetal)
         self._doubt_until = combiner.start
-        self._n_hopeless = 0
         self._settled = -math.inf
         """Where a beat was last reported or refused. Nothing before it is recovered."""
-        self._n_too_fast = 0
-        self._too_fast_until = combiner.start
         self.configure(settings)
 
     @property
     def above_range(self) -> bool:
         """Whether a fetal heart beats faster than a path can step."""
-        return self._n_too_fast >= TOO_FAST_STEPS and self._combiner.end < self._too_fast_until
+        return self._range.is_above(self._combiner.end)
 
     def configure(self, settings: Settings) -> None:
         """Take the two thresholds."""
@@ -89,8 +83,9 @@ class FetalTracker:
             self.beats.end = max(combiner.end - FETUS.lag - FETUS.slack, self.beats.end)
             self._update_state()
             if self.state is State.TRACKING and self.track and self.track.strength >= WEAK_Z:
-                self._challenger, self._n_hopeless = None, 0
-            elif combiner.end >= self._next_search and not self._on_probation():
+                self._challenger = None
+                self._scout.stand_down()
+            elif self._scout.is_due and not self._on_probation():
                 self._search()
             self._extend_enhanced()
 
@@ -99,7 +94,7 @@ class FetalTracker:
         if challenger := self._challenger:
             challenging = challenger.take_hop(maternal, self._lowest_z)
             if challenging:
-                self._watch_the_range(challenger)
+                self._range.add(challenger, self._combiner.end)
             if challenging and challenger.presence.present:
                 self._challenger = None
                 if self._promote(challenger):
@@ -124,7 +119,7 @@ class FetalTracker:
         return True
 
     def _report(self, step: Step, track: Track) -> None:
-        self._watch_the_range(track)
+        self._range.add(track, self._combiner.end)
         if track.beats_per_step > 1:
             step, self._settled = step._replace(seen=False), step.position
         if step.seen:
@@ -144,18 +139,6 @@ class FetalTracker:
                 step = step._replace(seen=False)
             self._settled = step.position
         self.reporter.add(step, track.usual_rr)
-
-    def _watch_the_range(self, track: Track) -> None:
-        """Count the steps, of any track, that skip beats of what looks like a fetus."""
-        rr, now = track.usual_rr / track.beats_per_step, self._combiner.end
-        if track.beats_per_step == 1 or not SHORTEST_HEART_RR < rr < TOO_FAST_RR:
-            return
-        if now >= self._too_fast_until:
-            self._n_too_fast = 0
-        self._n_too_fast += 1
-        if self._n_too_fast == TOO_FAST_STEPS and not self._mother_check.looks_fetal(track):
-            self._n_too_fast = 0
-        self._too_fast_until = now + TOO_FAST_LASTS
 
     def _update_state(self) -> None:
         recent = self.beats.end - self.reporter.last_position <= LOST_AFTER
@@ -178,13 +161,9 @@ class FetalTracker:
     def _search(self) -> None:
         combiner, challenger = self._combiner, self._challenger
         maternal = self._maternal.between(combiner.end - acquisition.WINDOW, combiner.end)
-        rhythm = acquisition.Search(combiner, FETUS, maternal).best(self._tocds_db)
-        hopeless = rhythm is None or rhythm.score < NOISE_SCORE / 2
-        self._n_hopeless = self._n_hopeless + 1 if hopeless else 0
-        resting = self._n_hopeless > PATIENCE
-        self._next_search = combiner.end + (LONG_PAUSE if resting else SEARCH_EVERY)
+        rhythm = self._scout.search(maternal, self._tocds_db)
         beats = rhythm.positions.tolist() if rhythm else []
-        if rhythm is None or resting or is_locked(beats, maternal):
+        if rhythm is None or is_locked(beats, maternal):
             self._challenger = None
         elif not (challenger and challenger.presence.odds > 0 and challenger.follows(beats)):
             head_start = HEAD_START_SHARE * max(rhythm.score - NOISE_SCORE, 0.0)

@@ -74,11 +74,14 @@ class Search:
         self._maternal = np.array(maternal) - self._start
         self._signal, self._noise = np.empty(self._length), np.empty(self._length // HOP)
 
-    def best(self, threshold_db: float) -> Rhythm | None:
-        """Return the likeliest rhythm, however unlikely."""
+    def best(self, threshold_db: float, hint: Array | None = None) -> Rhythm | None:
+        """Return the likeliest rhythm, however unlikely. `hint` is one more mean beat to try."""
         guesses = sorted(
             map(self._guess, self._events(threshold_db)), key=self._score, reverse=True
         )
+        if hint is not None:
+            self._enhance(hint, 0, self._length)
+            guesses.insert(0, self._first_path())
         best: Rhythm | None = None
         for beats in guesses[:REFINED_GUESSES]:
             if best and (best.score > CONVINCING * len(best.z) or self._same(beats, best)):
@@ -116,6 +119,9 @@ class Search:
         first = event + MARGIN - mean_beat.HALF
         self._enhance(self._rows[first : first + mean_beat.LENGTH], 0, self._length)
         self._signal[event - MOTHER_REACH : event + MOTHER_REACH] *= 0.4  # it matches itself
+        return self._first_path()
+
+    def _first_path(self) -> Array:
         # The highest peak of most seconds is a beat, and a little above the typical one.
         highest = self._signal[: self._length // FS * FS].reshape(-1, FS).max(axis=1)
         measure_noise(self._signal, self._noise, len(self._noise))

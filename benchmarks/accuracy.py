@@ -50,10 +50,20 @@ class Figure:
         """Whether it fails its limit, as NaN does."""
         return self.limit is not None and not _TESTS[self.limit[0]](self.value, self.limit[1])
 
-    def row(self) -> str:
-        """The line in a Markdown table."""
-        target = "{} {:g}".format(*self.limit) if self.limit else ""
-        return f"| {self.name} | {self.value:{self.form}} | {target}{' MISSED' * self.missed} |"
+    @property
+    def cell(self) -> str:
+        """The value, with a word if it fails."""
+        return f"{self.value:{self.form}}{' MISSED' * self.missed}"
+
+    @property
+    def target(self) -> str:
+        """The limit in words."""
+        return "{} {:g}".format(*self.limit) if self.limit else ""
+
+    def row(self, *beside: "Figure") -> str:
+        """The line in a Markdown table, with further values of the same kind `beside` this one."""
+        cells = " | ".join(each.cell for each in (self, *beside))
+        return f"| {self.name} | {cells} | {self.target} |"
 
 
 def scalp_peaks(record: Record, data: Path = DATA) -> Times:
@@ -94,7 +104,7 @@ def figures(
     return [
         Figure(f"Mean F1, {len(set_a)} set-a records", mean_a.f1, limit=(">=", 0.99)),
         Figure(f"Lowest F1, set-a ({worst.record.name})", worst.scores.f1, limit=(">=", 0.9)),
-        Figure("Mean F1 over whole records, set-a", mean_a.f1_whole),
+        Figure("Mean F1 over whole records, set-a", mean_a.f1_whole, limit=(">=", 0.99)),
         Figure(f"Mean F1, {len(labours)} labours", mean_labours.f1, limit=(">=", 0.995)),
         Figure("Mean F1 over whole records, labours", mean_labours.f1_whole),
         Figure("RR error against the marks, labours (ms)", mean_labours.rr_error_ms, ".2f"),

@@ -1,4 +1,4 @@
-"""The public recordings that have reference marks, ready for the pipeline."""
+"""The public recordings, ready for the pipeline."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -45,6 +45,8 @@ ADFECGDB = ("r01", "r04", "r07", "r08", "r10")
 SILESIA = ("r11", "r2", "r5")
 SILESIA_LEADS = tuple(f"aECG_{number}.mat" for number in range(1, 5))
 NIFECGDB = ("ecgca410", "ecgca900")
+NIFECGDB_MORE = ("ecgca192", "ecgca473", "ecgca699")
+SET_B = tuple(f"b{number:02}" for number in range(1, 100, 2) if number not in (35, 63, 95, 97))
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,18 @@ def labours(data: Path = DATA) -> list[Record]:
     return adfecgdb(data) + silesia(data)
 
 
+def set_b(data: Path = DATA) -> list[Record]:
+    """The 2013 challenge's records without marks."""
+    return [_unmarked(path) for path in files(data / "cinc2013" / "set-b", SET_B, ".hea")]
+
+
+def with_chest_leads(data: Path = DATA) -> list[Record]:
+    """The pregnancies with chest leads, none of which has fetal marks."""
+    paths = files(data / "nifecgdb", NIFECGDB, ".edf") + files(data / "nifeadb", ["ARR_07"], ".hea")
+    paths += files(data / "nifecgdb-more", NIFECGDB_MORE, ".edf")
+    return [_unmarked(path) for path in paths]
+
+
 def scalp_lead(name: str, data: Path = DATA) -> Samples:
     """The scalp lead of an ADFECGDB record, at the record's rate. For scoring only."""
     recording = open_recording(data / "adfecgdb" / f"{name}.edf")
@@ -121,6 +135,13 @@ def _labour(name: str, fs: float, samples: Samples, fetal_times: Times) -> Recor
     """Where the scalp lead dropped out there are no marks, so nothing can be scored."""
     unmarked = unmarked_stretches(fetal_times, len(samples) / fs)
     return Record(name, fs, samples, fetal_times, unscored=tuple(unmarked))
+
+
+def _unmarked(path: Path) -> Record:
+    recording = open_recording(path)
+    info = recording.info
+    samples = recording.read()[:, info.used]
+    return Record(path.stem, info.fs, samples, np.empty(0), chest_leads=tuple(info.chest_leads))
 
 
 def _read(path: Path) -> tuple[float, Samples, Times]:
@@ -134,6 +155,12 @@ def _read(path: Path) -> tuple[float, Samples, Times]:
 def part(names: Iterable[str], held_out: bool) -> list[str]:
     """Every third name of a data set, which no tuning may use, or else the other two thirds."""
     return [name for index, name in enumerate(sorted(names)) if (index % 3 == 2) == held_out]
+
+
+def of_part(records: list[Record], held_out: bool) -> list[Record]:
+    """The records of one data set that belong to one of its parts."""
+    names = part((record.name for record in records), held_out)
+    return [record for record in records if record.name in names]
 
 
 def files(folder: Path, names: Iterable[str], suffix: str = "") -> list[Path]:

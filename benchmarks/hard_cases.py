@@ -21,6 +21,7 @@ from firmware_sim.script import Purpose, Scenario
 TARGET_F1 = 0.97
 GRACE_S = 1.0  # after the fetal heart stops
 BEATS_TO_BE_BACK = 5  # found in a row
+CASES = [n for n, s in SCENARIOS.items() if s.purpose in (Purpose.HARD_CASE, Purpose.NO_FETUS)]
 SIGNALS = {"model": simulated, "mixture": mixture}
 
 
@@ -39,10 +40,11 @@ class Outcome:
 def outcome(record: Record, settings: Settings | None = None) -> Outcome:
     """Run the record of a scenario and judge it against that scenario's target."""
     scenario = SCENARIOS[record.name]
-    detected = record.run(settings, chunk_s=1.0).fetal_times
+    run = record.run(settings, chunk_s=1.0)
+    detected = run.fetal_times
     f1 = record.score(detected).f1
     silent_from_s = scenario.fetus.stops_s + GRACE_S if scenario.fetus else -math.inf
-    invented = int(np.sum(detected > silent_from_s))
+    invented = int(np.sum(run.all_fetal_times > silent_from_s))
     back_s = _back_after_s(scenario, record, detected)
     if scenario.purpose is Purpose.NO_FETUS:
         return Outcome(f1, invented, back_s, passed=invented == 0)
@@ -77,16 +79,14 @@ def _worst(name: str, outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     """Print the worst result over the seeds for each case. Exit with 1 if a target is missed."""
-    judged = (Purpose.HARD_CASE, Purpose.NO_FETUS)
-    cases = [name for name, scenario in SCENARIOS.items() if scenario.purpose in judged]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", metavar="NAME", default=cases)
+    parser.add_argument("names", nargs="*", metavar="NAME", default=CASES)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--preset")
     parser.add_argument("--set", action="append", metavar="STAGE.NAME=VALUE")
     options = parser.parse_args()
     if unknown := set(options.names) - set(SCENARIOS):
-        parser.error(f"no scenario {min(unknown)}: choose from {', '.join(cases)}")
+        parser.error(f"no scenario {min(unknown)}: choose from {', '.join(CASES)}")
     settings = build_settings(options.preset, None, options.set)
 
     with ProcessPoolExecutor() as pool:

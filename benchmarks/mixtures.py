@@ -160,7 +160,7 @@ def _noise(
 ) -> Samples:
     def stretches(kind: str) -> Samples:
         """A stretch of its own for each lead."""
-        noise = _noise_record(kind, data)
+        noise = noise_record(kind, data)
         apart = len(noise) // n_leads
         starts = rng.integers(len(noise)) + apart * np.arange(n_leads)
         leads = [noise.take(start + np.arange(len(times_s)), mode="wrap") for start in starts]
@@ -168,15 +168,15 @@ def _noise(
 
     muscle, motion, baseline = stretches("MA"), stretches("EM"), stretches("BW")
     return (
-        scenario.muscle_uv.at(times_s)[:, np.newaxis] * muscle / _filtered(muscle, FS).std(axis=0)
-        + ELECTRODE_MOTION_UV * motion / _filtered(motion, FS).std(axis=0)
+        scenario.muscle_uv.at(times_s)[:, np.newaxis] * muscle / filtered(muscle, FS).std(axis=0)
+        + ELECTRODE_MOTION_UV * motion / filtered(motion, FS).std(axis=0)
         + BASELINE_UV * signal.sosfiltfilt(_BELOW_2_HZ, baseline, axis=0) / baseline.std(axis=0)
         + AMPLIFIER_UV * rng.normal(size=muscle.shape)
     )
 
 
 @cache
-def _noise_record(kind: str, data: Path) -> Times:
+def noise_record(kind: str, data: Path) -> Times:
     """Both channels of a noise record in a loop, each with its ends at zero so that they join."""
     noise = loadmat(data / "nstdb" / f"{kind}.mat")[kind]
     noise = noise - np.linspace(noise[0], noise[-1], len(noise))
@@ -204,7 +204,7 @@ def _fetuses(data: Path) -> list[CubicSpline]:
     """The mean fetal beat of each labour, with time zero at its peak."""
     fetuses = []
     for record in adfecgdb(data):
-        leads = _filtered(record.samples, record.fs, (2, 150))
+        leads = filtered(record.samples, record.fs, (2, 150))
         marks = np.round(record.fetal_times[2:-2] * record.fs).astype(int)
         beat = np.mean([_around(leads, record.fs, mark, FETAL_BEAT_S) for mark in marks], axis=0)
         peak_s = (beat**2).sum(axis=1).argmax() / record.fs
@@ -227,5 +227,5 @@ def _value(beat: CubicSpline, from_r_s: Times) -> Samples:
     return np.nan_to_num(beat(from_r_s))
 
 
-def _filtered(leads: Samples, fs: float, band_hz: Span = BAND_HZ) -> Samples:
+def filtered(leads: Samples, fs: float, band_hz: Span = BAND_HZ) -> Samples:
     return signal.sosfiltfilt(signal.butter(2, band_hz, "band", fs=fs, output="sos"), leads, axis=0)

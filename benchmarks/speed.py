@@ -22,6 +22,7 @@ from firmware_sim.scenarios import SCENARIOS
 FS = 500
 DURATION_S = 120
 REPEATS = 7  # the fastest counts, as the others measure the machine's other work
+MOST_PASSES = {"labour": 35, "mother-alone": 70, "noise": 70}  # the search rests, but never ends
 SOS = signal.butter(4, (10, 90), "band", fs=FS, output="sos")
 
 
@@ -46,15 +47,25 @@ def cpu_s(work: Callable[[], object]) -> float:
     return min(once() for _ in range(REPEATS))
 
 
-def figures(name: str, searching: bool) -> list[Figure]:
-    """Measure one scenario. Without a fetus the search never rests, which has no 1 s target."""
+def costs() -> list[Figure]:
+    """Each scenario's processor time, in passes of a band-pass over the same samples."""
+    figures = []
+    for name, most in MOST_PASSES.items():
+        samples = Simulation(SCENARIOS[name]).read(DURATION_S * FS)
+        one_pass_s = cpu_s(partial(signal.sosfilt, SOS, samples, axis=0))
+        passes = cpu_s(partial(feed, samples, 1.0)) / one_pass_s
+        figures.append(
+            Figure(f"`{name}`, 1 s chunks: `sosfilt` passes", passes, ".0f", ("<=", most))
+        )
+    return figures
+
+
+def timings(name: str) -> list[Figure]:
+    """Measure one scenario against the clock."""
     samples = Simulation(SCENARIOS[name]).read(DURATION_S * FS)
-    one_pass_s = cpu_s(partial(signal.sosfilt, SOS, samples, axis=0))
     long_s, short_s = (cpu_s(partial(feed, samples, chunk_s)) for chunk_s in (1.0, 0.02))
     worst_s = np.min([feed(samples, 0.02) for _ in range(3)], axis=0).max()
-    passes_limit = None if searching else ("<=", 50)
     return [
-        Figure(f"`{name}`, 1 s chunks: `sosfilt` passes", long_s / one_pass_s, ".0f", passes_limit),
         Figure(f"`{name}`, 1 s chunks: times real time", DURATION_S / long_s, ".0f", (">=", 100)),
         Figure(
             f"`{name}`, 20 ms chunks: % of a core", 100 * short_s / DURATION_S, ".2f", ("<=", 3)
@@ -73,7 +84,7 @@ def main() -> None:
         profile.runcall(feed, Simulation(SCENARIOS["labour"]).read(DURATION_S * FS), 1.0)
         pstats.Stats(profile).strip_dirs().sort_stats("tottime").print_stats(25)
         return
-    results = figures("labour", False) + figures("mother-alone", True) + figures("noise", True)
+    results = costs() + [figure for name in MOST_PASSES for figure in timings(name)]
     print("| What | Measured | Target |\n|---|---|---|", *(f.row() for f in results), sep="\n")
     if any(each.missed for each in results):
         raise SystemExit(1)

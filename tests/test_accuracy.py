@@ -7,16 +7,12 @@ from scipy.io import loadmat
 
 from benchmarks import datasets
 from benchmarks.accuracy import scalp_peaks
-from benchmarks.hard_cases import outcome
+from benchmarks.hard_cases import CASES, outcome
 from benchmarks.mixtures import mixture, simulated
 from drivers.files import open_recording
 from fhrmon.chart.scores import match, score
 from fhrmon.evaluation.measures import measure
 from fhrmon.evaluation.run import run_pipeline
-from firmware_sim.scenarios import SCENARIOS
-from firmware_sim.script import Purpose
-
-CASES = [n for n, s in SCENARIOS.items() if s.purpose in (Purpose.HARD_CASE, Purpose.NO_FETUS)]
 
 
 def fetal_times(samples, fs):
@@ -33,6 +29,10 @@ def test_set_a(set_a):
     assert len(f1) == 30
     assert np.mean(f1) >= 0.99
     assert min(f1) >= 0.90
+
+
+def test_whole_records_of_set_a(set_a):
+    assert np.mean([measure(record.fetal_times, run).f1_whole for record, run in set_a]) >= 0.99
 
 
 def test_maternal_beats(set_a):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from benchmarks import datasets, montages
 from benchmarks.mixtures import simulated
 from benchmarks.robustness import TOO_FAST, drifting_off, f1, time_with_rate
-from fhrmon import Pipeline
+from fhrmon import Pipeline, Settings
 from fhrmon.chart.scores import match
 from fhrmon.evaluation.measures import measure
-from fhrmon.settings.presets import PRESETS
+from fhrmon.settings.presets import apply_preset
 from firmware_sim.script import FETUS, Scenario, steady
 
 
@@ -112,9 +112,8 @@ def test_the_first_beats_are_recovered_once_with_the_first_prompt_one():
     (first,) = (each for each in outputs if each.recovered_beats)
     assert first is next(each for each in outputs if each.fetal_beats)
     times = np.array([beat.time for beat in first.recovered_beats + first.fetal_beats])
-    np.testing.assert_allclose(
-        times[-10:], labour().fetal_times[labour().fetal_times < times[-1] + 0.1][-10:], atol=0.006
-    )
+    true = labour().fetal_times
+    np.testing.assert_allclose(times, true[true < times[-1] + 0.1][-len(times) :], atol=0.006)
     assert times[0] < 1
     assert first.recovered_beats[0].rr_ms is None
     assert first.fetal_beats[0].rr_ms is None
@@ -140,6 +139,6 @@ def test_recovered_beats_do_not_depend_on_the_chunks():
 
 
 def test_a_published_method_is_not_given_the_default_chains_beats():
-    run = labour().run(PRESETS["kotas"], chunk_s=2.0)
+    run = labour().run(apply_preset(Settings(), "kotas"), chunk_s=2.0)
     assert run.fetal_beats
     assert not run.recovered_beats

@@ -1,5 +1,7 @@
 """Looks back from a newly confirmed beat for the beats that led to it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fhrmon.results import Beat
@@ -28,12 +30,12 @@ def recover(
     start += int(max(after - WINDOW / 2 - start, 0)) // HOP * HOP
     odds, total, best = HIGHEST_ODDS, 0.0, 0.0
     steps, n_sure = [], 0
-    for step in _steps_back(track, combiner, maternal, start):
+    for step in _steps_back(track, combiner, maternal, combiner.end - start):
         odds, total = min(odds + step.support, HIGHEST_ODDS), total + step.support
         if odds <= LOWEST_ODDS:
             break
         seen = odds >= TO_REPORT and step.z >= lowest_z and is_high_enough(step)
-        steps.append(track.as_step(step, start + step.position, odds, seen))
+        steps.append(track.as_step(step, combiner.end - step.position, odds, seen))
         if total > best or odds == HIGHEST_ODDS:
             best, n_sure = total, len(steps)
     reporter = Reporter()
@@ -43,36 +45,28 @@ def recover(
     return reporter.take()
 
 
-def _steps_back(track: Track, combiner: Combiner, maternal: BeatLog, start: int) -> list[Judged]:
-    """The best path before the track's latest step, from there backwards, counted from `start`."""
-    signal, noise = np.empty(combiner.end - start), np.empty((combiner.end - start) // HOP)
+def _steps_back(
+    track: Track, combiner: Combiner, maternal: BeatLog, length: int
+) -> Iterator[Judged]:
+    """The best path from the track's latest step on, with time running back from the present."""
+    end, signal, noise = combiner.end, np.empty(length), np.empty(length // HOP)
     combiner.enhance_latest(track.mean_beat, signal)
     measure_noise(signal, noise, len(noise))
-    hers = np.array(maternal.between(start, combiner.end)) - start
-    found = find_candidates(signal, noise, track.typical, hers, track.leftovers)
-    path = best_path(found, len(signal), FETUS.shortest_rr, FETUS.longest_rr, track.usual_rr)
-    # Time is mirrored from here on, so that each step answers for the interval that leads to it.
-    found, path = _mirrored(found), _mirrored(path)
-    taken = (start - track.positions[-1] - track.usual_rr * np.arange(2, -1, -1)).tolist()
+    hers = np.array(maternal.between(end - length, end)) - (end - length)
+    found = find_candidates(signal, noise, track.typical, hers, track.leftovers)[::-1].copy()
+    found[:, POSITION], hers = length - found[:, POSITION], length - hers[::-1]
+    path = best_path(found, length, FETUS.shortest_rr, FETUS.longest_rr, track.usual_rr)
+    taken = (end - track.positions[-1] - track.usual_rr * np.arange(2, -1, -1)).tolist()
     if not (np.abs(path[:, POSITION] - taken[-1]) <= PEAK_REACH).any():
-        return []
-    steps = []
+        return
     for row in path[path[:, POSITION] > taken[-1] + PEAK_REACH].tolist():
         at = row[POSITION]
-        mother = (-hers[np.abs(hers + at) < WINDOW / 2][::-1]).tolist()
         near = _around(found, at), _around(path, at)
         if beats_per_step(*near, at) > 1:
-            break
-        (step,) = judge([row], taken[-3:], track.usual_rr, *near, mother, present=True)
-        steps.append(step._replace(position=-at))
+            return
+        mother = hers[np.abs(hers - at) < WINDOW / 2].tolist()
+        yield from judge([row], taken[-3:], track.usual_rr, *near, mother, present=True)
         taken.append(at)
-    return steps
-
-
-def _mirrored(table: Array) -> Array:
-    mirrored = table[::-1].copy()
-    mirrored[:, POSITION] *= -1
-    return mirrored
 
 
 def _around(table: Array, position: float) -> Array:

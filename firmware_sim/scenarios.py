@@ -223,7 +223,6 @@ _INTERFERENCE = {
     ),
     "stimulator": Scenario(
         "A nerve stimulator pulses twice a second from 30 s on",
-        Purpose.DEMO,
         stimulator=Stimulator(start_s=30),
         duration_s=120,
         event_s=(30, 30),

@@ -104,7 +104,8 @@ class Track:
         )
         if next_from >= horizon or not self._may_step(start, int(next_from), horizon):
             return None
-        self._measure_mother(maternal, start)
+        if maternal:
+            self._measure_mother(maternal, start)
         mother = [at - start for at in maternal]
         found = find_candidates(
             self.signal, self.noise, self.typical, np.array(mother), self.leftovers

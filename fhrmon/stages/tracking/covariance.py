@@ -85,21 +85,25 @@ def _add_hop(
     factor = factors[settled % KEPT_HOPS]
     axes = spatial.whitener(quiet[0], usable[-1])
     load = loading * spatial.rank(axes) * spatial.mean_power(long_run[0], axes) * quiet[0]
-    _follow_quiet(quiet, rows[HOP::QUIET_STRIDE] * usable[HOP::QUIET_STRIDE], axes)
+    _follow_quiet(quiet, rows[HOP:], usable[HOP:], axes)
     _fill_matrix(factor, local, hop, long_run, in_use[settled % KEPT_HOPS], load)
     _cholesky(factor)
 
 
-@njit(cache=True, nogil=True)
-def _follow_quiet(quiet: Array, rows: Array, axes: Array) -> None:
-    """Learn from the quieter half of the rows."""
+@njit(cache=True, nogil=True, fastmath=True)
+def _follow_quiet(quiet: Array, hop: Array, usable: Array, axes: Array) -> None:
+    """Learn from the quieter half of a hop's rows."""
+    rows = np.empty((-(-HOP // QUIET_STRIDE), hop.shape[1]))
+    for row in range(len(rows)):
+        for lead in range(hop.shape[1]):
+            rows[row, lead] = hop[row * QUIET_STRIDE, lead] * usable[row * QUIET_STRIDE, lead]
     powers = spatial.powers(rows, axes)
     for row in range(len(rows)):
         n_quieter = 0
-        for power in powers:
-            n_quieter += power < powers[row]
-        if 2 * n_quieter > len(rows):
-            rows[row] = 0
+        for other in range(len(rows)):
+            n_quieter += powers[other] < powers[row]
+        for lead in range(hop.shape[1]):
+            rows[row, lead] *= 2 * n_quieter <= len(rows)
     spatial.follow(quiet, spatial.spread(rows).reshape(quiet.shape), QUIET_RATE, 1.0)
 
 

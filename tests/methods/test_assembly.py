@@ -61,7 +61,7 @@ def test_every_mix_runs_with_a_flat_and_a_missing_lead(canceller):
 @pytest.mark.parametrize("n_leads", [1, 32])
 def test_every_method_runs_on_the_fewest_and_the_most_leads(n_leads):
     rng = np.random.default_rng(0)
-    samples = np.tile(demo(12)[0], 5)[:, 4 : 4 + n_leads] + rng.normal(size=(12 * FS, n_leads))
+    samples = np.tile(demo(12)[0], 5)[:, 5 : 5 + n_leads] + rng.normal(size=(12 * FS, n_leads))
 
     assert all(len(times) for times in run(EACH_METHOD_ONCE, samples).values())
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from fhrmon.chart.clock import elapsed
 from fhrmon.clinical.paper import date_and_clock
 from fhrmon.errors import printable
-from fhrmon.store.case import is_in_use
+from fhrmon.store.case_lock import is_in_use
 from fhrmon.store.cases import StoredCase, list_cases
 
 COLUMNS = ("Started", "Monitored", "State", "Label", "Folder")

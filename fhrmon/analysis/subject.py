@@ -17,8 +17,8 @@ from fhrmon.clinical.paper import Paper
 from fhrmon.errors import MonitorError
 from fhrmon.export.pages import Printout
 from fhrmon.settings import Settings
-from fhrmon.store.case import is_in_use
 from fhrmon.store.case_database import FILE_NAME
+from fhrmon.store.case_lock import is_in_use
 from fhrmon.store.cases import StoredCase, cases_folder, is_case, read_case
 
 AS_SHOWN = "The chart as it was shown."

@@ -12,7 +12,7 @@ from fhrmon.chart.chart import Chart
 from fhrmon.chart.events import EventKind
 from fhrmon.clinical.lane import Flag, flags_of
 from fhrmon.clinical.paper import Line, Paper
-from fhrmon.clinical.summary import WITHHELD, Episode, Row, Summary
+from fhrmon.clinical.summary import Episode, Summary
 from fhrmon.clinical.trace import runs
 from fhrmon.results import Contraction
 
@@ -102,13 +102,6 @@ def uterine_at(rows: NDArray[np.float64], times_s: NDArray[np.float64]) -> NDArr
     known_s = np.concatenate([[-math.inf], rows[:, 0], [math.inf]])
     in_hole = np.diff(known_s)[np.searchsorted(rows[:, 0], times_s, "right")] > _UTERINE_HOLE_S
     return np.where(in_hole, np.nan, np.interp(times_s, *rows.T))
-
-
-def figures_of(summary: Summary) -> list[Row]:
-    """The summary's rows. Where nothing at all was analysed, no signal was lost either."""
-    if summary.stop_s - summary.start_s - summary.unanalysed_s >= 1:
-        return summary.rows()
-    return [Row(row.name, WITHHELD, NOT_ANALYSED.lower()) for row in summary.rows()]
 
 
 def lagged_episodes(summary: Summary, start_s: float, stop_s: float) -> list[tuple[Episode, str]]:

@@ -10,7 +10,7 @@ from unicodedata import east_asian_width
 from fhrmon.chart.chart import Chart
 from fhrmon.clinical.lane import Flag, flags_of
 from fhrmon.clinical.paper import Paper, clock, date_and_clock
-from fhrmon.clinical.sheet import Sheet, figures_of, sheet_of
+from fhrmon.clinical.sheet import Sheet, sheet_of
 from fhrmon.clinical.summary import Row, Summary, summarise
 from fhrmon.export.log import GAP, log_of
 
@@ -102,7 +102,7 @@ class Printout:
 
     def rows(self) -> list[Row]:
         """The summary, with the baselines of the time before its last 10 minutes."""
-        rows = figures_of(self.summary)
+        rows = self.summary.rows()
         known = [bpm for bpm in self.summary.baseline_trace if not math.isnan(bpm)]
         if known and {*known} != {self.summary.baseline_bpm}:
             extremes = "-".join(f"{bpm:.0f}" for bpm in sorted({min(known), max(known)}))

@@ -12,7 +12,7 @@ from fhrmon.live.options import MonitorOptions
 from fhrmon.live.session import Session, with_all_leads
 from fhrmon.live.snapshot import Phase
 from fhrmon.settings import Settings
-from fhrmon.store.case import unfinished_case
+from fhrmon.store.case_lock import unfinished_case
 from fhrmon.store.cases import StoredCase, new_case_folder
 
 

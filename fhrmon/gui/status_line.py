@@ -9,7 +9,7 @@ from fhrmon.clinical.alarms import AlarmKind, Priority
 from fhrmon.errors import printable
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import Card, Label, Line, Paragraph, button, event_text, row
-from fhrmon.live.lifecycle import GOES_ON
+from fhrmon.live.chart_time import GOES_ON
 from fhrmon.live.sleep import MAY_SLEEP
 from fhrmon.live.snapshot import Snapshot
 

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from fhrmon.clinical.paper import clock, date_and_clock
-from fhrmon.clinical.sheet import figures_of
 from fhrmon.clinical.summary import NO_DIAGNOSIS, WITHHELD, Summary
 from fhrmon.gui import theme
 from fhrmon.gui.widgets import Label, Line, column, row
@@ -41,7 +40,7 @@ class SummaryBar(QWidget):
         if summary is self._shown:
             return
         self._shown = summary
-        rows = {each.name: each for each in figures_of(summary)} if summary else {}
+        rows = {each.name: each for each in summary.rows()} if summary else {}
         for name, label in self.values.items():
             label.setText(rows[name].value if rows else WITHHELD)
             label.setToolTip(rows[name].note if rows else "")

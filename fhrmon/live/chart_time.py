@@ -1,9 +1,14 @@
 """Where on a chart the present lies while no source is counting samples."""
 
+import math
 from datetime import UTC, datetime, timedelta
 
 from fhrmon.chart.chart import Chart
+from fhrmon.chart.clock import elapsed
+from fhrmon.chart.events import EventKind
 from fhrmon.live.opening import OpenSource
+
+GOES_ON = "Monitoring goes on"
 
 
 class ChartTime:
@@ -36,11 +41,17 @@ class ChartTime:
             time_s = max(time_s, (now - chart.start_time).total_seconds())
         return time_s
 
-    def place(self, opened: OpenSource) -> float:
-        """Return the time at which a source joins. The first one, or a patient, sets the clock."""
-        start_s, now = self.now_s(), datetime.now(UTC)
-        if not self._chart.spans:
-            self._chart.start_time = opened.info.start_time if opened.file else now
-        elif opened.info.live and not self._follows_clock:
-            self._chart.start_time = now - timedelta(seconds=start_s)
-        return start_s
+    def place(self, opened: OpenSource) -> int:
+        """Return the sample at which a source joins. The first, or a patient, sets the clock."""
+        chart, info, now = self._chart, opened.info, datetime.now(UTC)
+        start = math.ceil(self.time_of(now) * info.fs)
+        start_s = start / info.fs
+        if not chart.spans:
+            chart.start_time = info.start_time if opened.file else now
+            return start
+        if info.live and not self._follows_clock:
+            chart.start_time = now - timedelta(seconds=start_s)
+        gap = elapsed(round(start_s - chart.end_s))
+        sentence = f"{GOES_ON} with {info.name}, after a gap of {gap}."
+        chart.events.add(start_s, EventKind.SOURCE, sentence)
+        return start

@@ -9,7 +9,6 @@ from pathlib import Path
 from drivers.replay import Replay
 from drivers.source import Source, SourceInfo
 from fhrmon.analysis.findings import Findings
-from fhrmon.chart.clock import elapsed
 from fhrmon.chart.events import Event, EventKind
 from fhrmon.chart.scores import Times
 from fhrmon.clinical.alarms import AlarmKind
@@ -27,7 +26,6 @@ from fhrmon.live.watchdog import Watchdog
 from fhrmon.results import Output
 from fhrmon.store.bdf import BdfFile
 
-GOES_ON = "Monitoring goes on"
 _TICK_S = 0.05
 _STOP_S = 15.0
 """Longer than a run can take to stop when every one of its threads is stuck."""
@@ -243,13 +241,8 @@ class Lifecycle:
         findings, info = self._findings, opened.info
         if opened.file and self._shared.keeping.case is None:
             findings.start_at(0.0)
-        start = math.ceil(self._shared.time.place(opened) * info.fs)
-        start_s = start / info.fs
-        if findings.chart.spans:
-            gap = elapsed(round(start_s - findings.chart.end_s))
-            sentence = f"{GOES_ON} with {info.name}, after a gap of {gap}."
-            findings.events.add(start_s, EventKind.SOURCE, sentence)
-        findings.go_on_at(start_s)
+        start = self._shared.time.place(opened)
+        findings.go_on_at(start / info.fs)
         findings.settings = opened.journal.settings_at(0) or findings.settings
         self._not_live = opened.not_live
         self.playback = Playback(opened.file, findings, start) if opened.file else None

@@ -12,48 +12,22 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import Timeout
 
 from fhrmon.chart.chart import Chart
 from fhrmon.chart.events import EventKind
 from fhrmon.errors import MonitorError, describe
 from fhrmon.store import case_database
 from fhrmon.store.case_database import FILE_NAME, Facts
-from fhrmon.store.cases import StoredCase, cases_folder, is_case, list_cases, read_case
+from fhrmon.store.case_lock import LOCK_NAME, lock_of
+from fhrmon.store.cases import cases_folder, is_case, read_case
 
 WRITE_EVERY_S = 0.5
 """Leaves a slow disk time to keep the promise that a crash loses at most 2 s."""
 CHECK_EVERY_S = 60.0
 """Writing touches only the end of the file, so damage elsewhere has to be looked for."""
-_LOCK_NAME = "case.lock"
 _CLOSE_S = 10.0
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-
-
-def _lock(folder: Path) -> BaseFileLock:
-    """The system lets go of it when the process dies, however that happens."""
-    return FileLock(folder / _LOCK_NAME, blocking=False, thread_local=False, mode=0o600)
-
-
-def is_in_use(folder: Path) -> bool:
-    """Whether some monitor has this case open."""
-    try:
-        with _lock(folder):
-            return False
-    except Timeout:
-        return True
-    except OSError:
-        return False
-
-
-def unfinished_case(source: str) -> StoredCase | None:
-    """The newest case that nobody ended and nobody has open, of this source if there is one."""
-    cases = [
-        case
-        for case in list_cases()
-        if case.chart.spans and not case.facts.ended and not is_in_use(case.folder)
-    ]
-    return max(cases, key=lambda case: case.facts.source == source, default=None)
 
 
 class Case:
@@ -76,7 +50,7 @@ class Case:
         self._writing = threading.Lock()
         self._made_folder = not folder.exists() or folder.parent == cases_folder()
         _prepare(folder)
-        self._lock = _lock(folder)
+        self._lock = lock_of(folder)
         try:
             self._lock.acquire(blocking=True, timeout=0.2)  # A listing takes it for an instant.
         except Timeout:
@@ -157,7 +131,7 @@ class Case:
 
     def _remove(self) -> None:
         with suppress(OSError):
-            for name in (FILE_NAME, _LOCK_NAME):
+            for name in (FILE_NAME, LOCK_NAME):
                 (self.folder / name).unlink(missing_ok=True)
             if self._made_folder:
                 self.folder.rmdir()
@@ -188,7 +162,7 @@ class Case:
         except (sqlite3.Error, OSError) as error:
             reason = error.strerror if isinstance(error, OSError) else error
             self.failure = (
-                f"The chart is not being saved in {self.folder} ({reason}): "
+                f"The chart could not be saved in {self.folder} ({reason}): "
                 "free some space, or check the disk."
             )
             if getattr(error, "sqlite_errorcode", None) in _DAMAGED:
@@ -247,7 +221,7 @@ def _prepare(folder: Path) -> None:
         raise MonitorError(f"{folder} is a file: give the case a folder.")
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     if not is_case(folder):
-        if any(path.name != _LOCK_NAME for path in folder.iterdir()):
+        if any(path.name != LOCK_NAME for path in folder.iterdir()):
             raise MonitorError(f"{folder} holds other files: give the case a new or empty folder.")
         with suppress(OSError):  # Not every file system has owners.
             folder.chmod(0o700)

@@ -12,7 +12,8 @@ import pytest
 from fhrmon.chart.events import EventKind
 from fhrmon.errors import MonitorError
 from fhrmon.results import Beat, Contraction, Output
-from fhrmon.store.case import Case, unfinished_case
+from fhrmon.store.case import Case
+from fhrmon.store.case_lock import unfinished_case
 from fhrmon.store.cases import list_cases, new_case_folder, read_case
 from tests.live.rig import wait_until
 
@@ -132,7 +133,7 @@ def test_what_a_full_disk_held_up_is_written_once_there_is_room(folder):
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, limits[1]))
         try:
             grow(case, 5000)
-            assert "not being saved" in wait_until(lambda: case.failure)
+            assert "could not be saved" in wait_until(lambda: case.failure)
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         wait_until(lambda: case.failure is None)

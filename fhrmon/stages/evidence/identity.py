@@ -23,6 +23,7 @@ CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
 CLEARLY_LARGER = 3.0
 LARGEST_LONE_FETUS_UV = 80.0
+ABOVE_P_WAVES = 5.0  # in heart block her P waves make a second, wider rhythm
 FAST_BPM = 105.0
 CLEARLY_FASTER = 1.2
 TREMOR_BPM = 180.0  # tremor and atrial flutter are faster
@@ -68,6 +69,8 @@ def _is_fetal_beside(heart: Shape, other: Shape) -> bool:
     if narrow and other.size_uv > CLEARLY_LARGER * heart.size_uv:
         return True
     if other.centre_hz >= NARROWEST_MATERNAL_HZ and heart.size_uv > CLEARLY_LARGER * other.size_uv:
+        return False
+    if heart.bpm < FAST_BPM and heart.size_uv > ABOVE_P_WAVES * other.size_uv:
         return False
     faster = heart.bpm > max(FAST_BPM, CLEARLY_FASTER * other.bpm)
     if faster and heart.size_uv < other.size_uv:

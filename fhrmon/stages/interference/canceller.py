@@ -14,6 +14,7 @@ LOOK_EVERY = samples(1)
 PEAKS_PER_LOOK = 14  # room for both hearts, and for a machine that is fainter than they are
 MOST_RUNS = 3  # either heart may run more evenly than chance, too
 MOST_MACHINES = 3
+TRIALS_AT_ONCE, TRIALS_PER_LOOK = 10, 0.3  # fine timing is costly, so it is rationed
 CHANCE_WANDER = 2.0  # times what the scatter of the peaks gives
 FINER = 6.0  # the mean pulse gives times at most so much finer than the peaks do
 NOTICE = (
@@ -35,6 +36,7 @@ class InterferenceCanceller:
         self._unfinished = Signal(leads.columns)
         self._machines: list[Machine] = []
         self._peaks = np.empty(0)
+        self._n_trials = 0.0
         self._notices: list[str] = []
 
     @property
@@ -78,7 +80,10 @@ class InterferenceCanceller:
         self._peaks = peaks = np.concatenate([recent, fresh + span[0]])
         for machine in self._machines:
             machine.whitener = whitener
-        for _ in range(MOST_RUNS if len(self._machines) < MOST_MACHINES else 0):
+        self._n_trials = max(self._n_trials - TRIALS_PER_LOOK, 0.0)
+        if len(self._machines) == MOST_MACHINES or self._n_trials > TRIALS_AT_ONCE:
+            return
+        for _ in range(MOST_RUNS):
             numbers, hits = evenest_run(peaks, span[1] - MARGIN)
             if len(hits) < FEWEST_PULSES:
                 return
@@ -96,6 +101,7 @@ class InterferenceCanceller:
         least, by_chance = clock.least_wander_of_a_heart, clock.chance_wander
         if by_chance > FINER * least or clock.wander > least + CHANCE_WANDER * by_chance:
             return None
+        self._n_trials += 1
         machine = Machine(self.prompt, self._usable, clock, int(numbers[0]), whitener)
         if not machine.is_proven:
             return None

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from fhrmon.chart.chart import Chart
 from fhrmon.clinical.alarms import AlarmKind
-from fhrmon.live.snapshot import Snapshot
+from fhrmon.live.snapshot import Phase, Snapshot
 from fhrmon.ward.messages import Message, page_topic, status_topic
 from fhrmon.ward.pages import SLOTS, cut_pages, encode_page, last_hour
 from fhrmon.ward.status import Presence, Status, encode_status
@@ -32,6 +32,12 @@ class Followed(Protocol):
     def case_ended(self) -> bool: ...
     def snapshot(self) -> Snapshot: ...
     def report(self, kind: AlarmKind, detail: str | None, /) -> None: ...
+
+
+def _has_no_case(session: Followed) -> bool:
+    """After a case the window holds an empty session, which waits for the next patient."""
+    is_waiting = not session.chart.spans and session.snapshot().phase is Phase.ENDED
+    return session.case_ended or is_waiting
 
 
 class Reporter:
@@ -60,7 +66,7 @@ class Reporter:
         if now - self._status_at < STATUS_EVERY_S:
             return []
         self._status_at = now
-        if session.case_ended:
+        if _has_no_case(session):
             return self.farewell(session)
         status = self._status(session, Presence.OPEN)
         self._held.pop(status_topic(self.bed), None)
@@ -74,7 +80,7 @@ class Reporter:
 
     def farewell(self, session: Followed) -> list[Message]:
         """Tell the stations that nothing is monitored here, and leave nothing on the broker."""
-        status = self._status(session, Presence.ENDED if session.case_ended else Presence.CLOSED)
+        status = self._status(session, Presence.ENDED if _has_no_case(session) else Presence.CLOSED)
         status = replace(status, label="", snapshot=Snapshot(not_live=status.snapshot.not_live))
         topic = status_topic(self.bed)
         cleared = self._clear([topic, *(page_topic(self.bed, slot) for slot in range(SLOTS))])

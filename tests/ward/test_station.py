@@ -10,6 +10,8 @@ import pytest
 from fhrmon.chart.chart import Chart, Span
 from fhrmon.chart.events import EventKind
 from fhrmon.clinical.alarms import REMINDER_S, AlarmKind
+from fhrmon.live.options import MonitorOptions
+from fhrmon.live.session import Session
 from fhrmon.live.snapshot import Phase, Snapshot
 from fhrmon.results import Beat, Output
 from fhrmon.ward.pages import PAGE_S, SLOTS
@@ -131,6 +133,16 @@ def test_an_ended_case_goes_quietly_and_a_closed_monitor_alarms(bench):
     assert name == "bed2" and alarm.text == "*** Bed offline: its monitor was closed"
     bench.run(4)
     assert [bed.name for bed in bench.station.view().beds] == ["bed2"]
+
+
+def test_a_bed_that_waits_for_its_next_patient_is_quiet_and_clears_the_broker(bench):
+    reporter, _ = bench.add()
+    held = {message.topic: message.payload for message in bench.run(1)}
+    bench.beds[reporter] = waiting = Session(MonitorOptions())
+    waiting.stop()
+    held |= {message.topic: message.payload for message in bench.run(5) if message.retained}
+    assert seen(bench.station).state == "case ended" and not bench.station.view().alarms
+    assert len(held) == SLOTS + 1 and not any(held.values())
 
 
 def test_a_bed_whose_source_has_stopped_alarms(bench):

@@ -42,9 +42,7 @@ def _always_present(presence: Any, *_: object) -> bool:
 PARTS = {
     "Nothing": Without(),
     "Mains canceller": Without({"conditioning.mains": "off"}),
-    "Template subtraction": Without(
-        patches={"cancelling.template_fit.draw": lambda *_: (0.0, 0.0)}
-    ),
+    "Template subtraction": Without(patches={"cancelling.template_fit.draw": lambda *_: 0.0}),
     "ADALINE": Without({"adaline.learning_rate": 0.0}),
     "The combiner's delays": Without(patches={"hearts.fetal.FETUS": replace(FETUS, taps=1)}),
     "Combiner (the best single lead instead)": Without({"chain.enhancer": "none"}),

@@ -19,6 +19,7 @@ NARROW_HZ = 23.0
 USUAL_FETAL_HZ = 25.5
 MUSCLE_HZ = 34.0  # bursts of muscle noise centre above this
 SPIKE_HZ = 42.0
+HUM_HZ = 45.0  # hum that swells and fades centres above this
 CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
 CLEARLY_LARGER = 3.0
@@ -93,7 +94,7 @@ def could_be_muscle(heart: Shape) -> bool:
     """The less a rhythm is like a usual fetus's, the more exactly its waveform must repeat."""
     slow, fast = heart.bpm < FAST_BPM, heart.bpm > TREMOR_BPM
     odd_width = heart.centre_hz < USUAL_FETAL_HZ or (slow and heart.centre_hz > MUSCLE_HZ)
-    if heart.unevenness > UNEVEN or (fast and odd_width):
+    if heart.unevenness > UNEVEN or (fast and odd_width) or heart.centre_hz > HUM_HZ:
         return heart.steadiness < VERY_STEADY
     return heart.steadiness < LEAST_STEADINESS[(slow or fast) + odd_width]
 

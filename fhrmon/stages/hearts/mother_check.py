@@ -75,7 +75,8 @@ class MotherCheck:
         if len(maternal) < 2 or not self._yardstick.ticks.between(*span):
             return False
         every = round((maternal[-1] - maternal[0]) / (len(maternal) - 1) / track.usual_rr)
-        return every > 1 and phase_lock.is_locked(beats[::every], maternal)
+        echoes = (phase_lock.is_locked(beats[first::every], maternal) for first in range(every))
+        return every > 1 and any(echoes)
 
     def _is_fetal(self, track: Track, known: Shape | None) -> bool:
         """A fetus that is `known` stays one at any rate, as long as it looks the same."""

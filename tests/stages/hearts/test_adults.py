@@ -43,6 +43,7 @@ def test_beats_of_another_shape_or_rhythm(name, start_s, data):
     [
         pytest.param("cinc2015", "a435l", (0, 330), id="tremor"),
         pytest.param("cinc2015", "v199l", (0, 240), id="flutter"),
+        pytest.param("cinc2015", "v616s", (0, 120), id="hum that swells and fades"),
         pytest.param("mitdb", "209", (1500, 1700), id="a motor unit"),
         pytest.param("twadb", "twa18", (0, 112), id="faint noise"),
     ],

@@ -48,7 +48,7 @@ class SummaryBar(QWidget):
         if summary:
             first = self._first_time(summary.start_s, start_time)
             span = f"{first} to {clock(summary.stop_s, start_time)}"
-        self.span.setText("  ·  ".join(filter(None, [span, "Not a diagnosis"])))
+        self.span.setText("  ·  ".join(filter(None, ["Not a diagnosis", span])))
         self.span.setToolTip(NO_DIAGNOSIS)
         self.notice.setText(summary.notice if summary else "")
         # The figure stands out too, as a narrow window cuts the notice short.

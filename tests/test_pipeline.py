@@ -150,7 +150,7 @@ def test_a_fetus_that_locks_on_the_mother_becomes_possibly_maternal():
 
 
 def test_the_mother_is_not_taken_for_the_fetus_when_she_is_the_faster_and_the_smaller():
-    mother = replace(MOTHER, bpm=steady(135), size_uv=15)
+    mother = replace(MOTHER, bpm=steady(125), size_uv=15)  # at 140 the two would be in step
     simulation = Simulation(replace(SCENARIOS["steady-70"], mother=mother))
     results = outputs(simulation.read(30 * FS))
     assert score(simulation.fetal_times, times(fetal(results)), 30).f1 > 0.97

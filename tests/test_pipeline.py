@@ -149,12 +149,29 @@ def test_a_fetus_that_locks_on_the_mother_becomes_possibly_maternal():
     assert times(fetal(results)).max() < 60
 
 
-def test_the_mother_is_not_taken_for_the_fetus_when_she_is_the_faster_and_the_smaller():
-    mother = replace(MOTHER, bpm=steady(125), size_uv=15)  # at 140 the two would be in step
+def beside_a_small_fast_mother(bpm):
+    mother = replace(MOTHER, bpm=steady(bpm), size_uv=15)
     simulation = Simulation(replace(SCENARIOS["steady-70"], mother=mother))
     results = outputs(simulation.read(30 * FS))
-    assert score(simulation.fetal_times, times(fetal(results)), 30).f1 > 0.97
-    assert score(simulation.maternal_times, times(maternal(results)), 30).f1 > 0.97
+    return (
+        score(simulation.fetal_times, times(fetal(results)), 30),
+        score(simulation.maternal_times, times(maternal(results)), 30),
+    )
+
+
+@pytest.mark.parametrize("bpm", [125, 135])
+def test_the_mother_is_not_taken_for_the_fetus_when_she_is_the_faster_and_the_smaller(bpm):
+    of_fetus, of_mother = beside_a_small_fast_mother(bpm)
+    assert of_fetus.hits > 5 and of_fetus.ppv == 1
+    assert of_mother.f1 > 0.97
+
+
+LATE = pytest.mark.xfail(strict=True, reason="near a two-to-one lock, the first beat takes 20 s")
+
+
+@pytest.mark.parametrize("bpm", [125, pytest.param(135, marks=LATE)])
+def test_the_fetus_is_found_in_time_beside_a_faster_and_smaller_mother(bpm):
+    assert beside_a_small_fast_mother(bpm)[0].f1 > 0.97
 
 
 def test_no_maternal_beat_is_lost_where_a_fetal_beat_falls_on_it():

@@ -58,7 +58,6 @@ def is_unseen() -> bool:
 def show_window(window: QWidget) -> bool:
     """Show a window over the whole screen, and say whether there is a screen to see it on."""
     if is_unseen():
-        QLoggingCategory.setFilterRules("default.warning=false")  # Of what only a screen can do.
         window.resize(*_UNSEEN_SIZE)
     else:
         window.setGeometry(window.screen().availableGeometry())  # There may be no window manager.
@@ -74,6 +73,8 @@ def application() -> QApplication:
         earlier_handler = qInstallMessageHandler(_exit_if_fatal)
         app = QApplication(["fhrmon"])
         qInstallMessageHandler(earlier_handler)
+        if is_unseen():
+            QLoggingCategory.setFilterRules("default.warning=false")  # Of what needs a screen.
     theme.apply_theme(app)
     return app
 

@@ -124,7 +124,7 @@ def test_figures_are_withheld_until_there_is_signal_for_them(labour):
     labour.beat(140, 400)
     labour.draw()
     assert [values[name].text() for name in ("Baseline", "Decelerations")] == ["140 bpm", "1"]
-    assert labour.chart.summary.span.text().startswith("09:30 to 09:44")
+    assert labour.chart.summary.span.text().endswith("09:30 to 09:44")
 
 
 def test_the_keys_move_the_chart_and_step_over_a_long_pause(labour):

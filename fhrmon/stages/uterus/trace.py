@@ -21,7 +21,7 @@ LAG_S = QUIET_S // 2 + SMOOTHING_REACH_S - PRESSURE_LAG_S
 REST_S, REST_SHARE = 1200, 0.35
 REST_SAMPLES = 120  # are enough for a percentile
 REST_EVERY_S = 10
-QRS_WEIGHT = 7.0  # so that a QRS which grows by a fifth makes a contraction by itself
+QRS_WEIGHT = 8.0  # so that a QRS which grows by a sixth makes a contraction by itself
 MOST_QRS_CHANGE = 0.2  # more comes from a change of posture
 # Movement fills the high band as much as the low ones; the uterus a third as much at most.
 JOLT, JOLT_PER_ACTIVITY = 0.7, 0.35

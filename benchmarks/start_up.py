@@ -31,7 +31,7 @@ def announce(owner, name, counts=lambda *arguments: True):
     setattr(owner, name, announced)
 
 announce(PaperView, "paintEvent")
-announce(TracePlot, "show_rows", lambda plot, rows: any(row.strip for row in rows))
+announce(TracePlot, "show_rows", lambda plot, rows, *_: any(row.strip for row in rows))
 main()
 """
 

@@ -22,6 +22,7 @@ class FrontEnd:
         unit_guessed: bool = False,
     ) -> None:
         self.conditioner = conditioner = Conditioner(raw, fs, settings)
+        conditioner.leads.keep_briefly()
         self.interference = interference = InterferenceCanceller(
             conditioner.leads, conditioner.usable
         )

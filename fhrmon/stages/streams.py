@@ -23,6 +23,9 @@ HOP = 100
 HISTORY = 20 * FS
 """How far behind its end a stream can still be read."""
 
+BRIEF_HISTORY = 2 * FS
+"""The same for a signal that one stage hands straight to the next."""
+
 MAX_ADVANCE = 6 * FS
 """The most that may be appended to a signal at once."""
 
@@ -38,16 +41,18 @@ class Signal:
     def __init__(self, columns: int, start: int = 0) -> None:
         self.columns = columns
         self.end = start
-        # Room for the history twice over, so that it is moved only now and then.
-        self._rows = np.zeros((2 * HISTORY + MAX_ADVANCE, columns))
-        self._first = start - HISTORY
+        self._make_room(HISTORY)
+
+    def keep_briefly(self) -> None:
+        """Remember only `BRIEF_HISTORY`, which stays in the processor's cache. Call it first."""
+        self._make_room(BRIEF_HISTORY)
 
     def extend(self, count: int) -> Array:
         """Add `count` rows and return them, for the caller to fill."""
-        used = self.end - self._first
+        used, history = self.end - self._first, self._history
         if used + count > len(self._rows):
-            self._rows[:HISTORY] = self._rows[used - HISTORY : used]
-            self._first, used = self.end - HISTORY, HISTORY
+            self._rows[:history] = self._rows[used - history : used]
+            self._first, used = self.end - history, history
         self.end += count
         return self._rows[used : used + count]
 
@@ -60,6 +65,12 @@ class Signal:
         if start < self._first or stop > self.end:
             raise IndexError(f"Samples {start} to {stop} are outside {self._first} to {self.end}.")
         return self._rows[start - self._first : stop - self._first]
+
+    def _make_room(self, history: int) -> None:
+        # For the history twice over, so that it is moved only now and then.
+        self._rows = np.empty((2 * history + MAX_ADVANCE, self.columns))
+        self._rows[:history] = 0
+        self._history, self._first = history, self.end - history
 
 
 class BeatLog:

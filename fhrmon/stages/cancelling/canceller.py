@@ -26,6 +26,8 @@ class TemplateCanceller:
         self._adaline = Adaline(
             self.midway, front.chest or self._wave, settings, start, shared=True
         )
+        for inner in (self._template.estimate, self.midway, self._adaline.estimate):
+            inner.keep_briefly()
         self.residual, self.notices = self._adaline.residual, self._adaline.notices
         self.estimate = Signal(front.leads.columns, start)
         self.delay_s = self._template.delay_s + self._adaline.delay_s

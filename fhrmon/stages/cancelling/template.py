@@ -37,6 +37,7 @@ class TemplateSubtraction:
         """The covariance of what the template leaves."""
         self._n_beats = np.zeros(leads.columns)
         self._canvas = Signal(leads.columns, start)
+        self._canvas.keep_briefly()
         self._last: float | None = None
         self._last_from = 0
         self._n_misfits = 0
@@ -91,9 +92,7 @@ class TemplateSubtraction:
         stop = min(first + LENGTH, own_until)
         rows, usable = self._leads.window(first, stop), self._usable.window(first, stop)
         own_from = max(self._last_from - first, 0)
-        whole = usable.all(axis=0)
-        self._n_beats = np.minimum(self._n_beats + whole, self._length)
-        rates = whole / np.maximum(self._n_beats, 1)
+        rates = fit.count_beat(self._n_beats, usable, self._length)
         fit.learn(self._template, self._scatter, self._usual, rows, rates, position % 1, own_from)
 
     def _relearn(self, positions: list[float]) -> None:

@@ -107,6 +107,19 @@ def _shifted(rows: Array, shift: float) -> Array:
     return shifted
 
 
+@njit(cache=True, nogil=True)
+def count_beat(n_beats: Array, usable: Array, most: int) -> Array:
+    """Count a beat in the leads that hold all of it, and return its share of each lead's mean."""
+    rates = np.ones(len(n_beats))
+    for row in range(len(usable)):
+        for lead in range(len(rates)):
+            rates[lead] *= usable[row, lead]
+    for lead in range(len(rates)):
+        n_beats[lead] = min(n_beats[lead] + rates[lead], most)
+        rates[lead] /= max(n_beats[lead], 1)
+    return rates
+
+
 @njit(cache=True, nogil=True, fastmath=True)
 def learn(
     template: Array,

@@ -35,6 +35,8 @@ class Conditioner:
         mains = MainsCanceller(band_pass.output, at_fs.usable, settings)
         high_pass = SosFilter(mains.output, QRS_SOS, QRS_DELAY)
         self._stages += [band_pass, mains, high_pass]
+        for inner in (self._repair, at_fs, band_pass):
+            inner.output.keep_briefly()
         self.wide, self.leads, self.usable = mains.output, high_pass.output, at_fs.usable
         self.delay_s = sum(stage.delay_s for stage in self._stages)
         self.lookahead_s = self.delay_s - mains.delay_s

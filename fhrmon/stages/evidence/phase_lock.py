@@ -4,7 +4,9 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
+from numba import njit
 
+from fhrmon.stages.streams import Array
 from fhrmon.stages.tracking.candidates import MOTHER_REACH
 
 LOCK_SCATTER = 20.0  # two free hearts do not keep time with each other as well as this
@@ -13,6 +15,9 @@ SLIP = 9  # over three beats, all one way: her own waves jitter, but do not drif
 P_WAVE_REACH = 110  # before her R peak
 P_WAVE_SCATTER, T_WAVE_SCATTER = 10, 8  # from one of her beats to the next
 MACHINE_SCATTER, FEWEST_IN_PHASE = 2.5, 4
+
+LastThree = tuple[float, float, float]
+"""The steps before a peak, the latest last."""
 
 
 def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
@@ -50,9 +55,10 @@ def keeps_phase(beats: Sequence[float], ticks: Sequence[float]) -> bool:
     return bool(n_in_phase >= max(FEWEST_IN_PHASE, len(during) / 2))
 
 
-def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[float]) -> bool:
+@njit(cache=True, nogil=True)
+def may_be_hers(position: float, earlier: LastThree, maternal: Array) -> bool:
     """Whether a peak lies on the mother's QRS, or at the same phase of her beat as before."""
-    coming = bisect_left(maternal, position - MOTHER_REACH)
+    coming = np.searchsorted(maternal, position - MOTHER_REACH)
     if coming == len(maternal):
         return False
     lead_time = maternal[coming] - position
@@ -60,12 +66,15 @@ def may_be_hers(position: float, earlier: Sequence[float], maternal: Sequence[fl
         return True
     if coming == 0:
         return False
-    if coming >= 3 and len(earlier) >= 3:
-        one, two, three = (maternal[coming - n] - lead_time - earlier[-n] for n in (1, 2, 3))
+    if coming >= 3:
+        one = maternal[coming - 1] - lead_time - earlier[-1]
+        two = maternal[coming - 2] - lead_time - earlier[-2]
+        three = maternal[coming - 3] - lead_time - earlier[-3]
         steady = 0 < one < two < three or 0 > one > two > three
         if steady and SLIP < abs(three) < 3 * T_WAVE_SCATTER:
             return False
     echo = maternal[coming - 1] - lead_time
     if lead_time < P_WAVE_REACH:
-        return any(abs(echo - at) < P_WAVE_SCATTER for at in earlier)
+        nearest = min(abs(echo - earlier[0]), abs(echo - earlier[1]), abs(echo - earlier[2]))
+        return nearest < P_WAVE_SCATTER
     return abs(echo - earlier[-1]) < T_WAVE_SCATTER

@@ -1,8 +1,9 @@
 """Measures what a rhythm's mean QRS looks like, in the mixes of the leads that show it best."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median_high, median_low
+from statistics import median, median_high, median_low
 
 import numpy as np
 
@@ -78,7 +79,8 @@ def _steadiness(lead: Array, positions: Array, mean: Array) -> float:
     core = np.arange(-mean_beat.HALF // 2, mean_beat.HALF // 2)
     qrs = mean[mean_beat.HALF + core]
     departures = lead[positions.round().astype(int)[:, np.newaxis] + core] - qrs
-    return float(np.sqrt(qrs @ qrs / max(np.median(np.square(departures).sum(axis=1)), 1e-300)))
+    usual = median(np.square(departures).sum(axis=1).tolist())
+    return math.sqrt(qrs @ qrs / max(usual, 1e-300))
 
 
 def _without(rows: Array, positions: list[int]) -> Array:

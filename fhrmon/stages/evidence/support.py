@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
-from fhrmon.stages.evidence.phase_lock import may_be_hers
+import numpy as np
+from numba import njit
+
+from fhrmon.stages.evidence.phase_lock import LastThree, may_be_hers
 from fhrmon.stages.streams import Array
-from fhrmon.stages.tracking.candidates import CLARITY, count_rivals
+from fhrmon.stages.tracking.candidates import CLARITY, HEIGHT, POSITION, count_rivals
 from fhrmon.stages.tracking.viterbi import (
     CLEAREST,
     HALF_HEIGHT,
@@ -43,22 +46,40 @@ class Judged(NamedTuple):
 
 
 def judge(
-    steps: list[list[float]],
-    taken: list[float],
+    steps: Array,
+    taken: LastThree,
     usual_rr: float,
     found: Array,
     path: Array,
-    maternal: list[float],
+    maternal: Array,
     present: bool,
-) -> list[Judged]:
-    """Judge `steps`, the undecided rows of `path`, as they follow the last three steps `taken`.
+) -> tuple[Judged, float]:
+    """Judge the first of `steps`, the undecided rows of `path`, and sum the support of the rest.
 
-    The path's own RR costs would not do: the best path changes from hop to hop, and the pieces of
-    such paths can make a rhythm out of noise.
+    They are judged as they follow the steps `taken`. The path's own RR costs would not do: the best
+    path changes from hop to hop, and the pieces of such paths can make a rhythm out of noise.
     """
-    judged, taken = [], taken.copy()
-    crowded = _is_crowded(found, path, max(step[CLARITY] for step in steps), len(maternal))
-    for position, height, clarity, _ in steps:
+    table = _judge(steps, taken, usual_rr, found, path, maternal, present).tolist()
+    position, height, z, cost, support, hers = table[0]
+    ahead = sum(support for *_, support, _ in table[1:])
+    return Judged(position, height, z, cost, support, bool(hers)), ahead
+
+
+@njit(cache=True, nogil=True)
+def _judge(
+    steps: Array,
+    taken: LastThree,
+    usual_rr: float,
+    found: Array,
+    path: Array,
+    maternal: Array,
+    present: bool,
+) -> Array:
+    """Return the fields of `Judged` for each step."""
+    table = np.empty((len(steps), 6))
+    crowded = _is_crowded(found, path, steps[:, CLARITY].max(), len(maternal))
+    for row in range(len(steps)):
+        position, height, clarity = steps[row, POSITION], steps[row, HEIGHT], steps[row, CLARITY]
         rr, z = position - taken[-1], height * clarity
         cost = rr_cost(rr, taken[-1] - taken[-2], taken[-2] - taken[-3], usual_rr)
         n_rivals = count_rivals(found, path, 0.0, RIVAL_SHARE * z)
@@ -66,14 +87,18 @@ def judge(
         support = _support(height, clarity, rr, share * cost, n_rivals)
         if crowded:
             support = min(support, CROWDED)
-        if hers := may_be_hers(position, taken, maternal):
+        hers = may_be_hers(position, taken, maternal)
+        if hers:
             clear = present and z > CLEAR_OF_HER_Z and height > HALF_HEIGHT
-            support = min(max(support, HIDDEN - cost), CLEAR_OF_HER if clear else HERS)
-        judged.append(Judged(position, height, z, cost, support, hers))
-        taken.append(position)
-    return judged
+            most = CLEAR_OF_HER if clear else HERS
+            support = min(max(support, HIDDEN - cost), most)
+        for column, value in enumerate((position, height, z, cost, support, 1.0 * hers)):
+            table[row, column] = value
+        taken = taken[1], taken[2], position
+    return table
 
 
+@njit(cache=True, nogil=True)
 def _is_crowded(found: Array, path: Array, clarity: float, n_maternal: int) -> bool:
     """Whether many full-sized peaks are left over, as when a muscle fires faster than any heart."""
     height = max(FULL_HEIGHT, FULL_Z / max(clarity, 1.0))
@@ -83,6 +108,7 @@ def _is_crowded(found: Array, path: Array, clarity: float, n_maternal: int) -> b
     return max(n_clear, n_spare) > MOST_RIVALS * len(path) + 1
 
 
+@njit(cache=True, nogil=True)
 def _support(height: float, clarity: float, rr: float, cost: float, n_rivals: int) -> float:
     """The least of three views of a step, less the price of its interval."""
     slowness = 2 * math.log(min(max(rr / RR_SCATTER_AT, 1.0), 3.0))  # more peaks to pick from

@@ -15,7 +15,7 @@ from fhrmon.stages.hearts.scout import Scout
 from fhrmon.stages.hearts.track import WINDOW, Step, Track
 from fhrmon.stages.streams import FS, HOP, BeatLog, Signal, samples
 from fhrmon.stages.tracking import acquisition
-from fhrmon.stages.tracking.combiner import Combiner
+from fhrmon.stages.tracking.combiner import Combiner, fill_over_noise
 from fhrmon.stages.tracking.covariance import SETTLING_HOPS
 from fhrmon.stages.tracking.heart_kinds import FETUS
 
@@ -173,6 +173,8 @@ class FetalTracker:
         """Hand over the hop that has just settled, over its noise level."""
         if self._combiner.end - self._combiner.start < SETTLING_HOPS * HOP:
             return
-        track, rows = self.track or self._challenger, self.enhanced.extend(HOP)
-        noise = track.noise[-SETTLING_HOPS] if track else 0.0
-        rows[:, 0] = track.signal[-SETTLING_HOPS * HOP :][:HOP] / noise if track and noise else 0
+        rows = self.enhanced.extend(HOP)
+        if track := self.track or self._challenger:
+            fill_over_noise(rows, track.signal, track.noise, len(track.noise) - SETTLING_HOPS)
+        else:
+            rows[:] = 0

@@ -56,17 +56,18 @@ def _steps_back(
     found = find_candidates(signal, noise, track.typical, hers, track.leftovers)[::-1].copy()
     found[:, POSITION], hers = length - found[:, POSITION], length - hers[::-1]
     path = best_path(found, length, FETUS.shortest_rr, FETUS.longest_rr, track.usual_rr)
-    taken = (end - track.positions[-1] - track.usual_rr * np.arange(2, -1, -1)).tolist()
-    if not (np.abs(path[:, POSITION] - taken[-1]) <= PEAK_REACH).any():
+    latest = end - track.positions[-1]
+    taken = latest - 2 * track.usual_rr, latest - track.usual_rr, latest
+    if not (np.abs(path[:, POSITION] - latest) <= PEAK_REACH).any():
         return
-    for row in path[path[:, POSITION] > taken[-1] + PEAK_REACH].tolist():
-        at = row[POSITION]
+    for row in path[path[:, POSITION] > latest + PEAK_REACH]:
+        at = float(row[POSITION])
         near = _around(found, at), _around(path, at)
         if beats_per_step(*near, at) > 1:
             return
-        mother = hers[np.abs(hers - at) < WINDOW / 2].tolist()
-        yield from judge([row], taken[-3:], track.usual_rr, *near, mother, present=True)
-        taken.append(at)
+        mother = hers[np.abs(hers - at) < WINDOW / 2]
+        yield judge(row[np.newaxis], taken, track.usual_rr, *near, mother, present=True)[0]
+        taken = taken[1], taken[2], at
 
 
 def _around(table: Array, position: float) -> Array:

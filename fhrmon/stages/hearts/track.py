@@ -1,6 +1,7 @@
 """Follows one rhythm from hop to hop, and decides its beats a fixed time after them."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Sequence
 from statistics import median_high
@@ -14,9 +15,8 @@ from fhrmon.stages.evidence.support import Judged, judge
 from fhrmon.stages.streams import HOP, samples
 from fhrmon.stages.tracking import mean_beat
 from fhrmon.stages.tracking.acquisition import NEAR_MOTHER_WEIGHT, Rhythm
-from fhrmon.stages.tracking.candidates import POSITION, find_candidates
-from fhrmon.stages.tracking.combiner import NOISE_REACH_HOPS, Combiner, measure_noise
-from fhrmon.stages.tracking.covariance import SETTLING_HOPS
+from fhrmon.stages.tracking.candidates import POSITION, find_candidates, reaches
+from fhrmon.stages.tracking.combiner import Combiner, measure_noise
 from fhrmon.stages.tracking.heart_kinds import Heart
 from fhrmon.stages.tracking.leftovers import REACH, assumed_leftovers, measure_leftovers
 from fhrmon.stages.tracking.viterbi import DUE, HALF_HEIGHT, best_path
@@ -94,10 +94,7 @@ class Track:
     def take_hop(self, maternal: list[float], lowest_z: float) -> Step | None:
         """Follow the combiner by one hop. `maternal` are the mother's beats around `WINDOW`."""
         heart, start = self._heart, self._combiner.end - WINDOW
-        self.signal[:-HOP], self.noise[:-1] = self.signal[HOP:], self.noise[1:]
-        self._combiner.enhance_latest(self.mean_beat, self.signal[-SETTLING_HOPS * HOP :])
-        measure_noise(self.signal, self.noise, SETTLING_HOPS + NOISE_REACH_HOPS)
-
+        self._combiner.slide(self.mean_beat, self.signal, self.noise)
         horizon = WINDOW - heart.lag
         next_from = max(
             self.positions[-1] - start + 0.8 * heart.shortest_rr, horizon - HOP - heart.slack
@@ -106,27 +103,26 @@ class Track:
             return None
         if maternal:
             self._measure_mother(maternal, start)
-        mother = [at - start for at in maternal]
-        found = find_candidates(
-            self.signal, self.noise, self.typical, np.array(mother), self.leftovers
-        )
+        mother = np.array([at - start for at in maternal])
+        found = find_candidates(self.signal, self.noise, self.typical, mother, self.leftovers)
         path = best_path(found, WINDOW, heart.shortest_rr, heart.longest_rr, self.usual_rr)
-        undecided = [row for row in path.tolist() if row[POSITION] >= next_from]
-        if not undecided or undecided[0][POSITION] >= horizon:
+        places = path[:, POSITION].tolist()
+        first = bisect_left(places, next_from)
+        if first == len(places) or places[first] >= horizon:
             return None
-        taken = [self.positions[index] - start for index in (-3, -2, -1)]
-        step, *ahead = judge(
-            undecided, taken, self.usual_rr, found, path, mother, self.presence.present
+        taken = self.positions[-3] - start, self.positions[-2] - start, self.positions[-1] - start
+        step, support_ahead = judge(
+            path[first:], taken, self.usual_rr, found, path, mother, self.presence.present
         )
         self.beats_per_step = beats_per_step(found, path, step.position)
-        return self._decide(step, start, sum(each.support for each in ahead), lowest_z)
+        return self._decide(step, start, support_ahead, lowest_z)
 
     def _may_step(self, start: int, first: int, stop: int) -> bool:
         """Whether a beat is due or a peak stands there. Most hops have neither."""
         soonest_rr = min(self.positions[-1] - self.positions[-2], self.usual_rr)
         if start + stop > self.positions[-1] + (1 - 2 * DUE) * soonest_rr:
             return True
-        return bool(self.signal[first : stop + 1].max() > HALF_HEIGHT * self.typical)
+        return reaches(self.signal, first, stop, HALF_HEIGHT * self.typical)
 
     def _decide(self, step: Judged, start: int, support_ahead: float, lowest_z: float) -> Step:
         position, presence = start + step.position, self.presence

@@ -34,6 +34,7 @@ class InterferenceCanceller:
         """When the first machine's pulses come."""
         self._source, self._usable = leads, usable
         self._unfinished = Signal(leads.columns)
+        self._unfinished.keep_briefly()
         self._machines: list[Machine] = []
         self._peaks = np.empty(0)
         self._n_trials = 0.0

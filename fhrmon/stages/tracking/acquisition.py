@@ -182,10 +182,10 @@ class Search:
 
     def _score(self, beats: Array) -> float:
         """The log-likelihood of beats of height 3 over Gaussian noise, less what may be hers."""
-        total, maternal, earlier = 0.0, self._maternal.tolist(), [-np.inf] * 3
+        total, earlier = 0.0, (-np.inf, -np.inf, -np.inf)
         for position, height, clarity, rr_cost in beats.tolist():
             z = min(max(height * clarity, 0.0), 6.0)
-            hers = may_be_hers(position, earlier[-3:], maternal)
+            hers = may_be_hers(position, earlier, self._maternal)
             total += min(3 * z - 4.5, 1.0 if hers else np.inf) - rr_cost
-            earlier.append(position)
+            earlier = earlier[1], earlier[2], position
         return total

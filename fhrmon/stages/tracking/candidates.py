@@ -62,6 +62,12 @@ def _peaks(signal: Array) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True)
+def reaches(signal: Array, first: int, last: int, height: float) -> bool:
+    """Whether any sample from `first` to `last` is above `height`."""
+    return signal[first : last + 1].max() > height
+
+
+@njit(cache=True, nogil=True)
 def count_rivals(found: Array, path: Array, height: float, z: float) -> int:
     """How many candidates away from the path exceed both `height` and `z` times the noise."""
     count = 0

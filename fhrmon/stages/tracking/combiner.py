@@ -8,7 +8,7 @@ from numba import njit
 
 from fhrmon.stages.spatial import whitener
 from fhrmon.stages.streams import HOP, Array, Signal
-from fhrmon.stages.tracking.covariance import Covariance
+from fhrmon.stages.tracking.covariance import SETTLING_HOPS, Covariance
 from fhrmon.stages.tracking.heart_kinds import Heart
 
 NOISE_REACH_HOPS = 1  # the noise level is that of the surrounding 0.6 s
@@ -48,6 +48,14 @@ class Combiner:
         rows = self.leads.window(start - self.reach, self.end + self.reach)
         self.enhance(mean_beat, output, rows, start)
 
+    def slide(self, mean_beat: Array, signal: Array, noise: Array) -> None:
+        """Move what `enhance_latest` and `measure_noise` gave one hop ago up to `end`."""
+        covariance, start = self.covariance, self.end - SETTLING_HOPS * HOP
+        rows = self.leads.window(start - self.reach, self.end + self.reach)
+        hops = (start - self.start) // HOP, covariance.n_settled
+        known = covariance.factors, covariance.in_use
+        _slide(rows, mean_beat, covariance.spacing, *hops, *known, signal, noise)
+
     @property
     def usual(self) -> Array:
         """The usual covariance of the leads."""
@@ -56,6 +64,27 @@ class Combiner:
     def whitener(self) -> Array:
         """Whitens the usual signal, over the leads that are usable now."""
         return whitener(self.usual, self.usable.window(self.end - 1, self.end)[0])
+
+
+@njit(cache=True, nogil=True)
+def _slide(
+    rows: Array,
+    mean_beat: Array,
+    spacing: int,
+    first_hop: int,
+    n_settled: int,
+    factors: Array,
+    in_use: np.ndarray,
+    signal: Array,
+    noise: Array,
+) -> None:
+    for at in range(len(signal) - HOP):
+        signal[at] = signal[at + HOP]
+    for hop in range(len(noise) - 1):
+        noise[hop] = noise[hop + 1]
+    unsettled = signal[-SETTLING_HOPS * HOP :]
+    _enhance(rows, mean_beat, spacing, first_hop, n_settled, factors, in_use, unsettled)
+    measure_noise(signal, noise, SETTLING_HOPS + NOISE_REACH_HOPS)
 
 
 @njit(cache=True, nogil=True)
@@ -71,6 +100,7 @@ def _enhance(
 ) -> None:
     n_leads = rows.shape[1]
     weights, solved = np.zeros(factors.shape[1]), -1
+    packed = np.empty(HOP + (len(weights) // n_leads - 1) * spacing)
     output[:] = 0
     for hop in range(max(first_hop, 0), first_hop + len(output) // HOP):
         settled = min(hop, n_settled - 1) % len(factors)
@@ -81,7 +111,7 @@ def _enhance(
         for lead in range(n_leads):
             if in_use[hop % len(factors), lead]:
                 taps = weights.reshape(n_leads, -1)[lead]
-                _add_lead(rows[at:, lead], taps, spacing, output[at : at + HOP])
+                _add_lead(rows[at:, lead], taps, spacing, packed, output[at : at + HOP])
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -108,8 +138,8 @@ def _solve_weights(
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _add_lead(lead: Array, taps: Array, spacing: int, output: Array) -> None:
-    packed = np.empty(HOP + (len(taps) - 1) * spacing)  # contiguous, so that the sums vectorise
+def _add_lead(lead: Array, taps: Array, spacing: int, packed: Array, output: Array) -> None:
+    """The lead is first copied to `packed`, which is contiguous, so that the sums vectorise."""
     for row in range(len(packed)):
         packed[row] = lead[row]
     for tap in range(len(taps)):
@@ -134,3 +164,10 @@ def measure_noise(signal: Array, noise: Array, n_newest: int) -> None:
                 level += min(abs(around[row]), limit)
             level /= max(n_live, 1)
         noise[hop] = level / CLIPPED_MEAN
+
+
+@njit(cache=True, nogil=True)
+def fill_over_noise(rows: Array, signal: Array, noise: Array, hop: int) -> None:
+    """Fill a column with one hop of `signal`, over its noise level."""
+    for row in range(HOP):
+        rows[row, 0] = signal[hop * HOP + row] / noise[hop] if noise[hop] > 0 else 0.0

@@ -116,6 +116,17 @@ def test_deep_troughs_that_fill_most_of_the_time_do_not_become_the_level():
     assert summary.baseline_bpm == 140
 
 
+@pytest.mark.parametrize("length_s", [40, 80])
+def test_a_tachycardia_whose_decelerations_reach_the_old_baseline_is_not_accelerations(length_s):
+    dips = [(start_s, length_s, -35) for start_s in range(1300, 3500, 180)]
+    tachycardia = with_episodes(*dips, baseline=175, rise_s=15)
+    summary = described(lambda time_s: 140 if time_s < 1200 else tachycardia(time_s), 3600)
+    settled_s = 1800  # until it has held for 10 minutes, a rise is not yet a new baseline
+    assert summary.baseline_bpm == 175
+    assert not [each for each in summary.accelerations if each.start_s >= settled_s]
+    assert sum(each.peak_s >= settled_s for each in summary.decelerations) == 10
+
+
 def test_a_low_baseline_stays_one_when_accelerations_break_it_up():
     rises = [(start_s, 30, 25) for start_s in range(100, 1100, 200)]
     summary = described(with_episodes(*rises, baseline=100))

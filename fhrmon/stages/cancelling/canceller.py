@@ -19,7 +19,7 @@ class TemplateCanceller:
     def __init__(self, front: FrontEnd, settings: Settings, start: int = 0) -> None:
         self._leads = front.leads
         self._template = TemplateSubtraction(
-            front.leads, front.usable, front.maternal, settings, start
+            front.leads, front.usable, front.maternal, settings, start, front.interference.found
         )
         self._wave = Signal(1, start)
         self.midway = self._template.residual

@@ -18,19 +18,30 @@ _QRS = slice(fit.CENTRE - fit.QRS, fit.CENTRE + fit.QRS)
 
 
 class TemplateSubtraction:
-    """`estimate` is the mother in `leads`, and `residual` the rest."""
+    """`estimate` is the mother in `leads`, and `residual` the rest.
+
+    The template is learnt afresh after each of the `changes` in the leads.
+    """
 
     delay_s = (BEFORE + PAD) / FS  # behind the maternal beats
 
     def __init__(
-        self, leads: Signal, usable: Signal, maternal: BeatLog, settings: Settings, start: int = 0
+        self,
+        leads: Signal,
+        usable: Signal,
+        maternal: BeatLog,
+        settings: Settings,
+        start: int = 0,
+        changes: BeatLog | None = None,
     ) -> None:
         self.estimate = Signal(leads.columns, start)
         self.residual = Signal(leads.columns, start)
         self.main_mix = np.zeros(leads.columns)
         """The mix of the leads that showed the first template best."""
         self._leads, self._usable, self._maternal = leads, usable, maternal
+        self._changes = changes or BeatLog()
         self._start = self._known = start
+        self._learnt_since: float = start
         self._template = np.zeros((LENGTH, leads.columns))
         self._scatter = np.zeros(LENGTH)
         self._usual = np.zeros((1, leads.columns, leads.columns))
@@ -70,8 +81,9 @@ class TemplateSubtraction:
         if self._last is not None:
             own_from = max(first, round(self._last + BOUNDARY * (position - self._last)))
             self._learn(self._last, own_from)
-        if self._n_misfits >= MISFITS_TO_RELEARN or not self._n_beats.any():
-            earlier = self._maternal.between(self._start, position)[-MISFITS_TO_RELEARN:]
+        earlier = self._maternal.between(self._start, position)[-MISFITS_TO_RELEARN:]
+        outdated = earlier and self._changes.between(self._learnt_since, earlier[0])
+        if outdated or self._n_misfits >= MISFITS_TO_RELEARN or not self._n_beats.any():
             self._relearn([at for at in earlier if position - 8 * FS < at < position - AFTER])
         rows = self._leads.window(first, int(position) + fit.FIT_REACH)
         usable = self._usable.window(int(position), int(position) + 1)[0]
@@ -106,5 +118,6 @@ class TemplateSubtraction:
         self._template[: max(PAD + BEFORE - round((1 - BOUNDARY) * rr), 0)] = 0
         self._template[PAD + BEFORE + round(BOUNDARY * rr) :] = 0
         self._scatter[:], self._n_beats[:], self._n_misfits = 0.8, len(positions), 0
+        self._learnt_since = positions[0]
         if not self.main_mix.any():
             self.main_mix = spatial.clearest_mix(self._template, self._usual[0])

@@ -19,7 +19,8 @@ NARROW_HZ = 23.0
 USUAL_FETAL_HZ = 25.5
 MUSCLE_HZ = 34.0  # bursts of muscle noise centre above this
 SPIKE_HZ = 42.0
-HUM_HZ = 45.0  # hum that swells and fades centres above this
+SHARPEST_FETAL_HZ = 55.0  # two real ones in 90 centre on 45 to 52 Hz
+RINGING = 0.3  # hum that swells and fades is as sharp as those, but rings more than this
 CLEARLY_NARROWER = 1.07
 # Some simulators draw the mother as narrow as a fetus. Only her size gives her away then.
 CLEARLY_LARGER = 3.0
@@ -94,7 +95,8 @@ def could_be_muscle(heart: Shape) -> bool:
     """The less a rhythm is like a usual fetus's, the more exactly its waveform must repeat."""
     slow, fast = heart.bpm < FAST_BPM, heart.bpm > TREMOR_BPM
     odd_width = heart.centre_hz < USUAL_FETAL_HZ or (slow and heart.centre_hz > MUSCLE_HZ)
-    if heart.unevenness > UNEVEN or (fast and odd_width) or heart.centre_hz > HUM_HZ:
+    sharpest_hz = MUSCLE_HZ if heart.ringing > RINGING else SHARPEST_FETAL_HZ
+    if heart.unevenness > UNEVEN or (fast and odd_width) or heart.centre_hz > sharpest_hz:
         return heart.steadiness < VERY_STEADY
     return heart.steadiness < LEAST_STEADINESS[(slow or fast) + odd_width]
 

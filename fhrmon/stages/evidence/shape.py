@@ -8,12 +8,13 @@ from statistics import median, median_high, median_low
 import numpy as np
 
 from fhrmon.stages import spatial
-from fhrmon.stages.streams import FS, Array, Signal
+from fhrmon.stages.streams import FS, Array, Signal, samples
 from fhrmon.stages.tracking import mean_beat
 
 _TAPER = np.minimum(np.hanning(mean_beat.LENGTH + 2)[1:-1] * 3, 1)[:, np.newaxis]
 _AROUND = np.arange(-mean_beat.HALF, mean_beat.HALF + 1)
 _HZ = np.fft.rfftfreq(128, 1 / FS)
+_BESIDE_QRS = np.abs(_AROUND) > samples(0.016)
 NOISE_SPAN = 8.0  # samples over which the noise is alike
 
 
@@ -30,6 +31,8 @@ class Shape:
     """The size of the mean over that of a beat's departure from it, in the clearest mix."""
     unevenness: float
     """By what share an interval usually differs from the nearer of the two before it."""
+    ringing: float
+    """The share of the mean's power that lies outside a fetal QRS."""
 
 
 def shape_at(
@@ -56,9 +59,12 @@ def shape_at(
     size_uv = _size_uv(mean, waves[:, 0], noise * NOISE_SPAN / len(inside))
     bpm = 60 * FS / median_high(np.diff(inside).tolist())
     clearest = axes @ mixes[0]
-    steadiness = _steadiness(rows @ clearest, inside, mean @ clearest)
+    wave = mean @ clearest
+    steadiness = _steadiness(rows @ clearest, inside, wave)
+    ringing = float(wave**2 @ _BESIDE_QRS / (wave @ wave))
     centre_hz = float(spectrum @ _HZ / spectrum.sum())
-    return Shape(centre_hz, size_uv, bpm, steadiness, _unevenness(np.diff(inside).tolist()))
+    unevenness = _unevenness(np.diff(inside).tolist())
+    return Shape(centre_hz, size_uv, bpm, steadiness, unevenness, ringing)
 
 
 def _unevenness(intervals: list[float]) -> float:

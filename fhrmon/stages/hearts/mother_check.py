@@ -66,26 +66,12 @@ class MotherCheck:
         maternal = self._maternal.between(beats[0] - FS, self._combiner.end)
         return phase_lock.is_locked(beats, maternal) or phase_lock.includes(beats, maternal)
 
-    def _echoes_a_machine(self, track: Track, span: tuple[int, int]) -> bool:
-        """Pulses at a multiple of her rate get into her template, which then repeats them."""
-        beats, maternal = (
-            [at for at in track.positions if at > span[0]],
-            self._maternal.between(*span),
-        )
-        if len(maternal) < 2 or not self._yardstick.ticks.between(*span):
-            return False
-        every = round((maternal[-1] - maternal[0]) / (len(maternal) - 1) / track.usual_rr)
-        echoes = (phase_lock.is_locked(beats[first::every], maternal) for first in range(every))
-        return every > 1 and any(echoes)
-
     def _is_fetal(self, track: Track, known: Shape | None) -> bool:
         """A fetus that is `known` stays one at any rate, as long as it looks the same."""
         if self._leads is None:
             return True
         span = max(self._combiner.end - WINDOW, self._combiner.start), self._combiner.end
         if phase_lock.keeps_phase(track.positions, self._yardstick.ticks.between(*span)):
-            return False
-        if not known and self._echoes_a_machine(track, span):
             return False
         heart = shape_at(self._combiner.leads, track.positions, *span)
         if heart is None:

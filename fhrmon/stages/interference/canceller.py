@@ -32,6 +32,8 @@ class InterferenceCanceller:
         self.prompt, self.leads = Signal(leads.columns), Signal(leads.columns)
         self.ticks = BeatLog()
         """When the first machine's pulses come."""
+        self.found = BeatLog()
+        """When each machine was found. What was learnt before that holds its pulses."""
         self._source, self._usable = leads, usable
         self._unfinished = Signal(leads.columns)
         self._unfinished.keep_briefly()
@@ -92,6 +94,7 @@ class InterferenceCanceller:
                 if not self._machines:
                     self._notices.append(NOTICE.format(60 * FS / found.clock.period))
                 self._machines.append(found)
+                self.found.add(self.prompt.end)
                 self._peaks = np.empty(0)
                 return
             peaks = np.delete(peaks, hits)

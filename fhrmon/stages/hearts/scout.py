@@ -7,7 +7,7 @@ from fhrmon.stages.tracking.heart_kinds import FETUS
 
 FIRST_SEARCH = samples(4)
 SEARCH_EVERY = samples(1)
-PATIENCE, LONG_PAUSE = 10, samples(6)  # after so many searches that find only noise
+PATIENCE, LONG_PAUSE = 10, samples(5)  # after so many searches that find only noise
 HOPEFUL_SCORE = 25.0  # noise mostly stays below this
 HINT_FADING = 0.9  # of its score, at each search
 

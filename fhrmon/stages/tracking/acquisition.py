@@ -11,6 +11,7 @@ from itertools import pairwise
 from statistics import median_high
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from fhrmon.stages import spatial
 from fhrmon.stages.evidence.phase_lock import may_be_hers
@@ -34,10 +35,13 @@ EVENT_SPACING = 100  # samples
 REFINED_GUESSES = 3
 REFINEMENTS = 3
 PARTS = 4
-HOPEFUL_Z = 2.2  # picks that are lower under the mean of the others are noise, and get no better
+HOPEFUL_Z = 1.7  # picks that are lower under the mean of the others are noise, and get no better
 CONVINCING = 10.0  # a score per beat that no other guess need be tried against
 NEAR_MOTHER_WEIGHT = 0.2
 MARGIN = mean_beat.HALF + 2
+# One faint beat is mostly noise above 30 Hz, where the combiner would trust it most.
+GUESS_BLUR = 2.5  # samples
+_BLUR = gaussian_filter1d(np.eye(mean_beat.LENGTH), GUESS_BLUR, axis=0)
 
 
 @dataclass(frozen=True)
@@ -117,7 +121,7 @@ class Search:
 
     def _guess(self, event: int) -> Array:
         first = event + MARGIN - mean_beat.HALF
-        self._enhance(self._rows[first : first + mean_beat.LENGTH], 0, self._length)
+        self._enhance(_BLUR @ self._rows[first : first + mean_beat.LENGTH], 0, self._length)
         self._signal[event - MOTHER_REACH : event + MOTHER_REACH] *= 0.4  # it matches itself
         return self._first_path()
 

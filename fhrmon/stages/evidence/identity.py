@@ -31,7 +31,8 @@ CLEARLY_FASTER = 1.2
 TREMOR_BPM = 180.0  # tremor and atrial flutter are faster
 UNEVEN = 0.05  # a motor unit that fires at a heart's rate is more uneven
 BARELY_STEADY, STEADY, VERY_STEADY = 1.5, 2.0, 3.0  # a muscle stays near 1
-LEAST_STEADINESS = (0.0, BARELY_STEADY, STEADY)  # with neither, one or both of odd rate and width
+# By how many of rate, width and evenness are odd.
+LEAST_STEADINESS = (0.0, BARELY_STEADY, STEADY, VERY_STEADY)
 
 
 @dataclass
@@ -96,9 +97,10 @@ def could_be_muscle(heart: Shape) -> bool:
     slow, fast = heart.bpm < FAST_BPM, heart.bpm > TREMOR_BPM
     odd_width = heart.centre_hz < USUAL_FETAL_HZ or (slow and heart.centre_hz > MUSCLE_HZ)
     sharpest_hz = MUSCLE_HZ if heart.ringing > RINGING else SHARPEST_FETAL_HZ
-    if heart.unevenness > UNEVEN or (fast and odd_width) or heart.centre_hz > sharpest_hz:
+    if (fast and odd_width) or heart.centre_hz > sharpest_hz:
         return heart.steadiness < VERY_STEADY
-    return heart.steadiness < LEAST_STEADINESS[(slow or fast) + odd_width]
+    n_odd = (slow or fast) + odd_width + (heart.unevenness > UNEVEN)
+    return heart.steadiness < LEAST_STEADINESS[n_odd]
 
 
 def is_surely_adult(heart: Shape) -> bool:

@@ -40,7 +40,7 @@ class Signal:
 
     def __init__(self, columns: int, start: int = 0) -> None:
         self.columns = columns
-        self.end = start
+        self.end = self._first = start
         self._make_room(HISTORY)
 
     def keep_briefly(self) -> None:

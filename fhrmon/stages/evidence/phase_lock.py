@@ -32,7 +32,9 @@ def is_locked(beats: Sequence[float], others: Sequence[float]) -> bool:
         for beat in beats:
             at = bisect_left(others, beat + shift - LOCK_SCATTER)
             n_out += at == len(others) or others[at] > beat + shift + LOCK_SCATTER
-        if n_out <= LOCK_EXCEPTIONS * len(beats):
+            if n_out > LOCK_EXCEPTIONS * len(beats):
+                break
+        else:
             return True
     return False
 

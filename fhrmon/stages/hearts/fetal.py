@@ -114,8 +114,11 @@ class FetalTracker:
         if not self._mother_check.admits(challenger):
             self._doubt_until = max(self._doubt_until, self._combiner.end + DOUBT_LASTS)
             return False
+        if track and live:
+            challenger.time_like(track)
+        else:
+            self.reporter.interrupt()
         self.track = challenger
-        self.reporter.interrupt()
         return True
 
     def _report(self, step: Step, track: Track) -> None:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Sequence
-from statistics import median_high
+from statistics import median, median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -85,6 +85,12 @@ class Track:
     def follows(self, beats: Sequence[float]) -> bool:
         """Whether the latest steps are among `beats`."""
         return mean_beat.count_shared(list(self.positions)[-5:], beats) >= 4
+
+    def time_like(self, other: "Track") -> None:
+        """Put the R peak where a track that it `follows` puts it, so that no interval jumps."""
+        latest = list(self.positions)[-5:]
+        shifts = (min((at - own for at in other.positions), key=abs) for own in latest)
+        self._r_offset = other._r_offset + median(shifts)
 
     def as_step(self, step: Judged, position: float, outlook: float, seen: bool) -> Step:
         """A judged step of this track, at its place in the stream."""

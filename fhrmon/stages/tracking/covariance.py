@@ -19,7 +19,7 @@ LONG_RUN_HOPS = 80
 LONG_RUN_SHARE = 0.5
 OUTLIER_POWER = 3.0  # a hop counts towards the long run with at most this times its power
 QUIET_RATE = 0.2  # of the covariance between the beats, which must be known by the first search
-STRIDE = 3  # samples; closer ones say little more
+QUIET_STRIDE = 3  # samples; closer ones say little more
 
 # Tapered, overlapping windows keep the matrix positive definite, whatever the input.
 _LOCAL_WEIGHTS = np.array([0.1, 0.35, 0.35, 0.15, 0.05])  # from the newest window back
@@ -93,10 +93,10 @@ def _add_hop(
 @njit(cache=True, nogil=True, fastmath=True)
 def _follow_quiet(quiet: Array, hop: Array, usable: Array, axes: Array) -> None:
     """Learn from the quieter half of a hop's rows."""
-    rows = np.empty((-(-HOP // STRIDE), hop.shape[1]))
+    rows = np.empty((-(-HOP // QUIET_STRIDE), hop.shape[1]))
     for row in range(len(rows)):
         for lead in range(hop.shape[1]):
-            rows[row, lead] = hop[row * STRIDE, lead] * usable[row * STRIDE, lead]
+            rows[row, lead] = hop[row * QUIET_STRIDE, lead] * usable[row * QUIET_STRIDE, lead]
     powers = spatial.powers(rows, axes)
     for row in range(len(rows)):
         n_quieter = 0
@@ -110,7 +110,7 @@ def _follow_quiet(quiet: Array, hop: Array, usable: Array, axes: Array) -> None:
 @njit(cache=True, nogil=True, fastmath=True)
 def _lag_products(rows: Array, usable: Array, spacing: int, products: Array) -> None:
     """Fill `products[lag, i, j]` with the mean of x_i(t + lag) x_j(t)."""
-    stride = min(spacing, STRIDE)  # it must divide the spacing
+    stride = 1 if spacing % 2 else spacing // 2  # taps that lie far apart are for a slow signal
     tapered = np.empty((len(rows) // stride, rows.shape[1]))
     for at in range(len(tapered)):
         row, weight = at * stride, _TAPER[at * stride] * np.sqrt(stride / HOP)

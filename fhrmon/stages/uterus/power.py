@@ -31,6 +31,9 @@ LONG_GAP_S = 60  # after this the electrodes may have been moved, so all starts 
 JOIN_AFTER_S = 30  # a lead that comes and goes stays out
 LOADING = 1e-6  # of each lead's power, for leads that copy each other
 
+_BANDS = [
+    butter(ORDER, hz, "band", fs=SLOW_HZ, output="sos") for hz in (LOW_HZ, MIDDLE_HZ, HIGH_HZ)
+]
 _LOW_TAPER, _TAPER = (np.hanning(size + 2)[1:-1] for size in (LOW_WINDOW, WINDOW))
 
 
@@ -40,10 +43,7 @@ class BandPower:
     def __init__(self, slow: SlowLeads) -> None:
         self.left_out: Collection[int] = ()
         self._live = slow.live
-        self._bands = [
-            SosFilter(slow.steps, butter(ORDER, hz, "band", fs=SLOW_HZ, output="sos"), 0)
-            for hz in (LOW_HZ, MIDDLE_HZ, HIGH_HZ)
-        ]
+        self._bands = [SosFilter(slow.steps, sos, 0) for sos in _BANDS]
         self._leads: Leads = np.empty(0, np.intp)
         self._offsets = [0.0, 0.0]
         self._measured_s = -LONG_GAP_S

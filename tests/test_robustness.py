@@ -62,8 +62,21 @@ def test_noise_at_the_reference_costs_a_labour_nothing(bursts, data):
 
 def test_set_b_has_a_rate_most_of_the_time(data):
     shares = {record.name: time_with_rate(record) for record in datasets.set_b(data)}
-    assert np.mean(list(shares.values())) >= 0.92
+    assert np.mean(list(shares.values())) >= 0.93
     assert min(shares[name] for name in ("b33", "b55", "b67")) >= 0.95  # noisy at the reference
+
+
+@pytest.mark.parametrize(
+    ("load", "name", "skipped_s"),
+    [
+        pytest.param(datasets.with_chest_leads, "ecgca900", 0, id="as sharp as hum"),
+        pytest.param(datasets.set_a, "a07", 0.54, id="with premature beats"),
+    ],
+)
+def test_an_unusual_fetus_is_not_held_back(load, name, skipped_s, data):
+    (record,) = named(load(data), name)
+    start = record.samples[round(skipped_s * record.fs) : round(20 * record.fs)]
+    assert replace(record, samples=start).run(chunk_s=1.0).fetal_times[0] < 12
 
 
 def test_a_chest_lead_finds_the_mother_beside_a_slow_fetus_of_her_size(data):

@@ -48,6 +48,25 @@ def test_template_subtraction_removes_a_varying_mother_and_keeps_the_fetus():
     assert (residual - fetus[4 * FS : 13 * FS]).std() < 0.07 * mother.std()
 
 
+def test_the_template_forgets_a_wave_that_was_taken_out_of_the_leads():
+    positions = np.arange(200.0, 7600, 370)
+    echoes = 50 * pulses(positions[positions < 6 * FS] + 120, 2)
+    rows = np.outer(100 * pulses(positions, 7) + echoes, [1, -0.6]) + 0.5 * noise(2)
+    log, changes = BeatLog(), BeatLog()
+    for position in positions:
+        log.add(position)
+    changes.add(6 * FS)
+
+    def largest_left(known):
+        usable = filled(np.ones_like(rows))
+        stage = TemplateSubtraction(filled(rows), usable, log, Settings(), changes=known)
+        for log.end in range(FS, 15 * FS, FS):
+            stage.advance()
+        return np.abs(stage.residual.window(10 * FS, 13 * FS)).max()
+
+    assert largest_left(changes) < 5 < 20 < largest_left(None)
+
+
 def test_adaline_learns_a_delayed_copy_as_fast_as_it_is_told_to():
     left = [adaline_residual(learning_rate=rate)[0] for rate in (0.0, 0.01, 0.5)]
     assert left[0] == pytest.approx(1, abs=0.1)

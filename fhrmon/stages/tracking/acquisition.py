@@ -40,7 +40,7 @@ CONVINCING = 10.0  # a score per beat that no other guess need be tried against
 NEAR_MOTHER_WEIGHT = 0.2
 MARGIN = mean_beat.HALF + 2
 # One faint beat is mostly noise above 30 Hz, where the combiner would trust it most.
-GUESS_BLUR = 2.5  # samples
+GUESS_BLUR = 2.0  # samples
 _BLUR = gaussian_filter1d(np.eye(mean_beat.LENGTH), GUESS_BLUR, axis=0)
 
 

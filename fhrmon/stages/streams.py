@@ -27,7 +27,7 @@ BRIEF_HISTORY = 2 * FS
 """The same for a signal that one stage hands straight to the next."""
 
 MAX_ADVANCE = 6 * FS
-"""The most that may be appended to a signal at once."""
+"""The most that the pipeline appends to a signal at once."""
 
 
 def samples(seconds: float) -> int:
@@ -51,7 +51,10 @@ class Signal:
         """Add `count` rows and return them, for the caller to fill."""
         used, history = self.end - self._first, self._history
         if used + count > len(self._rows):
-            self._rows[:history] = self._rows[used - history : used]
+            kept = self._rows[used - history : used]
+            if history + count > len(self._rows):  # the kernels that fill them check no bounds
+                self._rows = np.empty((history + count, self.columns))
+            self._rows[:history] = kept
             self._first, used = self.end - history, history
         self.end += count
         return self._rows[used : used + count]

@@ -21,10 +21,9 @@ class TemplateCanceller:
         self._template = TemplateSubtraction(
             front.leads, front.usable, front.maternal, settings, start, front.interference.found
         )
-        self._wave = Signal(1, start)
         self.midway = self._template.residual
         self._adaline = Adaline(
-            self.midway, front.chest or self._wave, settings, start, shared=True
+            self.midway, front.chest or self._template.main_wave, settings, start, shared=True
         )
         for inner in (self._template.estimate, self.midway, self._adaline.estimate):
             inner.keep_briefly()
@@ -39,10 +38,7 @@ class TemplateCanceller:
 
     def advance(self) -> None:
         """Advance both steps."""
-        template = self._template
-        template.advance()
-        drawn = template.estimate.window(self._wave.end, template.estimate.end)
-        np.dot(drawn, template.main_mix, out=self._wave.extend(len(drawn))[:, 0])
+        self._template.advance()
         self._adaline.advance()
         span = self.estimate.end, self.residual.end
         rows = self.estimate.extend(span[1] - span[0])

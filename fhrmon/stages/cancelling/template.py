@@ -36,8 +36,9 @@ class TemplateSubtraction:
     ) -> None:
         self.estimate = Signal(leads.columns, start)
         self.residual = Signal(leads.columns, start)
-        self.main_mix = np.zeros(leads.columns)
-        """The mix of the leads that showed the first template best."""
+        self.main_wave = Signal(1, start)
+        """The estimate, in the mix of the leads that showed the first template best."""
+        self._main_mix, self._mixed_from = np.zeros(leads.columns), start
         self._leads, self._usable, self._maternal = leads, usable, maternal
         self._changes = changes or BeatLog()
         self._start = self._known = start
@@ -64,7 +65,8 @@ class TemplateSubtraction:
         if known < self._start + FIRST_BEATS or known <= self._known:
             return
         if self._known == self._start:
-            self._relearn(self._maternal.between(self._start, self._start + FIRST_BEATS - AFTER))
+            first_beats = self._maternal.between(self._start, self._start + FIRST_BEATS - AFTER)
+            self._relearn(first_beats, self._start)
         if self._canvas.end < known + LENGTH:
             self._canvas.extend(min(known + LENGTH - self._canvas.end, MAX_ADVANCE))[:] = 0
         for position in self._maternal.between(self._known, known):
@@ -74,6 +76,10 @@ class TemplateSubtraction:
         estimate = self._canvas.window(*span)
         self.estimate.append(estimate)
         np.subtract(self._leads.window(*span), estimate, out=self.residual.extend(len(estimate)))
+        wave = self.main_wave.extend(len(estimate))[:, 0]
+        np.dot(estimate, self._main_mix, out=wave)
+        # In smaller chunks, these rows would have been handed over before there was a mix.
+        wave[: max(self._mixed_from - span[0], 0)] = 0
 
     def _cancel(self, position: float) -> None:
         first = int(position) - BEFORE - PAD
@@ -84,7 +90,8 @@ class TemplateSubtraction:
         earlier = self._maternal.between(self._start, position)[-MISFITS_TO_RELEARN:]
         outdated = earlier and self._changes.between(self._learnt_since, earlier[0])
         if outdated or self._n_misfits >= MISFITS_TO_RELEARN or not self._n_beats.any():
-            self._relearn([at for at in earlier if position - 8 * FS < at < position - AFTER])
+            recent = [at for at in earlier if position - 8 * FS < at < position - AFTER]
+            self._relearn(recent, first)
         rows = self._leads.window(first, int(position) + fit.FIT_REACH)
         usable = self._usable.window(int(position), int(position) + 1)[0]
         canvas = self._canvas.window(first, first + LENGTH)
@@ -107,7 +114,7 @@ class TemplateSubtraction:
         rates = fit.count_beat(self._n_beats, usable, self._length)
         fit.learn(self._template, self._scatter, self._usual, rows, rates, position % 1, own_from)
 
-    def _relearn(self, positions: list[float]) -> None:
+    def _relearn(self, positions: list[float], drawn_from: int) -> None:
         if len(positions) < FEWEST_TO_LEARN:
             return
         firsts = [round(position) - BEFORE - PAD for position in positions]
@@ -119,5 +126,6 @@ class TemplateSubtraction:
         self._template[PAD + BEFORE + round(BOUNDARY * rr) :] = 0
         self._scatter[:], self._n_beats[:], self._n_misfits = 0.8, len(positions), 0
         self._learnt_since = positions[0]
-        if not self.main_mix.any():
-            self.main_mix = spatial.clearest_mix(self._template, self._usual[0])
+        if not self._main_mix.any():
+            self._main_mix = spatial.clearest_mix(self._template, self._usual[0])
+            self._mixed_from = drawn_from

@@ -21,6 +21,8 @@ def test_a_killed_bed_goes_offline_and_stays_so_for_a_late_station(start_ward):
     ):
         line = read_until(station, "FHR 1").splitlines()[-1]
         assert re.match(r"bed1  FHR 1\d\d  MHR .*  tracking  DEMO, not live", line)
+        early = ward.station()  # the chart follows the rate by up to a second
+        wait_for(lambda: seen(early) and len(seen(early).chart.fetal))
         bed.kill()
         late = ward.station()
         line = read_until(station, "offline").splitlines()[-1]
@@ -28,7 +30,7 @@ def test_a_killed_bed_goes_offline_and_stays_so_for_a_late_station(start_ward):
         station.terminate()
         assert station.wait() == 0
     wait_for(lambda: seen(late).link is Link.OFFLINE)
-    assert len(seen(late).chart.fetal)
+    wait_for(lambda: len(seen(late).chart.fetal))
     assert retained(ward.login("station"))
 
 

@@ -38,6 +38,9 @@ def samples(seconds: float) -> int:
 class Signal:
     """The recent past of a signal, shaped (samples, columns). It is zero before it begins."""
 
+    _rows: Array
+    _history: int
+
     def __init__(self, columns: int, start: int = 0) -> None:
         self.columns = columns
         self.end = self._first = start

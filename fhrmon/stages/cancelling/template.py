@@ -7,7 +7,7 @@ from fhrmon.stages import spatial
 from fhrmon.stages.cancelling import qrs_fit
 from fhrmon.stages.cancelling import template_fit as fit
 from fhrmon.stages.cancelling.template_fit import AFTER, BEFORE, LENGTH, PAD
-from fhrmon.stages.streams import FS, MAX_ADVANCE, BeatLog, Signal, samples
+from fhrmon.stages.streams import FS, BeatLog, Signal, samples
 
 FIRST_BEATS = samples(3.6)  # the first template is the median beat of this stretch
 BOUNDARY = 0.62  # of an RR interval belongs to the beat that starts it, for its T wave
@@ -68,7 +68,7 @@ class TemplateSubtraction:
             first_beats = self._maternal.between(self._start, self._start + FIRST_BEATS - AFTER)
             self._relearn(first_beats, self._start)
         if self._canvas.end < known + LENGTH:
-            self._canvas.extend(min(known + LENGTH - self._canvas.end, MAX_ADVANCE))[:] = 0
+            self._canvas.extend(known + LENGTH - self._canvas.end)[:] = 0
         for position in self._maternal.between(self._known, known):
             self._cancel(position)
         self._known = known
